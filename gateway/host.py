@@ -1,0 +1,33 @@
+"""What the gateway needs from the program around it."""
+
+from typing import Protocol
+
+from exchange.commands import Command
+
+
+class Host(Protocol):
+    """Work is done in batches, one for each read or timer: `begin`, any number of calls, `commit`.
+
+    Both times stand still during a batch.
+    """
+
+    wall_ns: int
+    market_ns: int
+
+    def begin(self) -> None:
+        """Read both clocks, and fire the market's timers that are due."""
+
+    def record(self, entry: bytes) -> None:
+        """Add an entry to the journal. A restart hands it to `Gateway.replay`, at the same times.
+
+        An entry is recorded before the commands that come of it are applied.
+        """
+
+    def apply(self, command: Command) -> None:
+        """Give a command to the exchange. Its events reach `Gateway.publish` before this returns."""
+
+    def has_seen(self, port: str, client_order_id: str) -> bool:
+        """Whether the port has used this id for an order or a request, accepted or not."""
+
+    def commit(self) -> None:
+        """Write the journal, and only then call `Gateway.flush` and publish the feeds."""

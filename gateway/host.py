@@ -24,7 +24,7 @@ class Host(Protocol):
         """
 
     def apply(self, command: Command) -> None:
-        """Give a command to the exchange. Its events reach `Gateway.publish` before this returns."""
+        """Give a command to the exchange. Its events reach `Gateway.publish` at once."""
 
     def has_seen(self, port: str, client_order_id: str) -> bool:
         """Whether the port has used this id for an order or a request, accepted or not."""

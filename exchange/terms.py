@@ -195,3 +195,11 @@ class PortRules:
     cancel_when_crossed: bool = False
     max_order_size: int = MAX_ORDER_SIZE
     max_open_orders: int = 1_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Fees:
+    """In $0.0001 a share."""
+
+    remove: int = 30
+    add_rebate: int = 20

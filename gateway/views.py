@@ -37,6 +37,7 @@ class Progress:
     connected: bool
     bytes_in: int
     bytes_out: int
+    delayed: bool  # a `delay` fault still holds output back
     resending: bool
 
 

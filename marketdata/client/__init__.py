@@ -1,0 +1,1 @@
+"""The receiving side. Imports nothing of the exchange."""

@@ -1,0 +1,1 @@
+"""The exchange's events as feed messages. No I/O."""

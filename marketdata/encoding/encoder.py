@@ -1,0 +1,28 @@
+"""What the two encoders share."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Final
+
+from exchange.events import Event
+from exchange.prices import CENT
+
+MAX_SHORT: Final = 0xFFFF
+MAX_SHORT_PRICE: Final = MAX_SHORT * CENT
+
+
+def fits_short(price: int, size: int) -> bool:
+    return not price % CENT and price <= MAX_SHORT_PRICE and size <= MAX_SHORT
+
+
+class Encoder:
+    def __init__(self, handlers: dict[type[Event], Callable[[Any], None]]) -> None:
+        self._handlers = handlers
+        self._messages: list[bytes] = []
+
+    def encode(self, events: Iterable[Event]) -> list[bytes]:
+        messages = self._messages = []
+        handlers = self._handlers
+        for event in events:
+            if type(event) in handlers:
+                handlers[type(event)](event)
+        return messages

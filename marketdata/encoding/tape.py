@@ -1,0 +1,209 @@
+"""Every market's quotes and trades, consolidated as the tape's messages."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from typing import Final
+
+from exchange import events
+from exchange.events import TradeKind
+from exchange.hours import Phase
+from exchange.prices import CENT, ROUND_LOT
+from exchange.symbols import DARK, EDGX
+from marketdata.encoding.encoder import Encoder, fits_short
+from marketdata.encoding.nbbo import NO_NBBO, NO_QUOTE, Montage, Nbbo, Quote
+from marketdata.encoding.sales import Sales, Summary
+from marketdata.wire import tape
+from marketdata.wire.tape import ORIGINS, PROCESSOR, QUOTE_LONG, QUOTE_SHORT, TRADE_SHORT
+
+_TO_SIX_DECIMALS: Final = 100
+_MAX_LONG: Final = 0xFFFF_FFFF
+_DIGITS: Final = [b"%d" % digit for digit in range(8)]
+_SHORT_SYMBOL: Final = 5
+
+_KIND_LETTERS: Final = {TradeKind.SWEEP: b"F", TradeKind.OPENING: b"O", TradeKind.REOPENING: b"5"}
+# The sale condition and the trade-through exemption, by kind, extended hours and odd lot.
+_CONDITIONS: Final = {
+    (kind, extended, odd): (
+        b"@"
+        + _KIND_LETTERS.get(kind, b" ")
+        + (b"T" if extended else b" ")
+        + (b"I" if odd else b" "),
+        b"X" if kind is TradeKind.SWEEP else b" ",
+    )
+    for kind in TradeKind
+    for extended in (False, True)
+    for odd in (False, True)
+}
+_PHASES: Final = {
+    Phase.REGULAR: tape.MARKET_OPEN,
+    Phase.POST_CLOSING: tape.MARKET_CLOSE,
+    Phase.CLOSED: tape.END_OF_DAY,
+}
+# What a day that starts late has already been through.
+_PASSED: Final = {
+    Phase.REGULAR: [tape.MARKET_OPEN],
+    Phase.POST_CLOSING: [tape.MARKET_OPEN, tape.MARKET_CLOSE],
+}
+
+
+class TapeEncoder(Encoder):
+    def __init__(self) -> None:
+        super().__init__(
+            {
+                events.Quoted: self._quote,
+                events.Traded: self._trade,
+                events.TradeBroken: self._cancel,
+                events.HaltChanged: self._halt,
+                events.BreakerChanged: self._breaker,
+                events.BandsChanged: self._bands,
+                events.PhaseChanged: self._phase,
+                events.Started: self._start,
+            }
+        )
+        self.session = b""  # named after the day on which its numbers began
+        self._montages: defaultdict[str, Montage] = defaultdict(Montage)
+        self._sales = Sales()
+        self._halt_numbers: Counter[str] = Counter()
+        # For each halt, breaker and band in force, the event that would lift it.
+        self._liftings: dict[tuple[type, str], events.Event] = {}
+
+    def _quote(self, event: events.Quoted) -> None:
+        if event.market == DARK:
+            return
+        bid, ask = event.bid or 0, event.ask or 0
+        # An odd lot is in the NBBO too, and no lots would read as no quote.
+        bid_lots = bid and min(event.bid_size // ROUND_LOT or 1, _MAX_LONG)
+        ask_lots = ask and min(event.ask_size // ROUND_LOT or 1, _MAX_LONG)
+        origin, quote = ORIGINS[event.market], (bid, bid_lots, ask, ask_lots)
+        montage = self._montages[event.symbol]
+        if event.market != EDGX or quote != montage.quotes.get(origin, NO_QUOTE):
+            self._send_quote(event.time_ns, event.symbol, montage, origin, quote)
+
+    def _send_quote(
+        self, time_ns: int, name: str, montage: Montage, origin: bytes, quote: Quote
+    ) -> None:
+        bid, bid_lots, ask, ask_lots = quote
+        before, nbbo, appendage = montage.nbbo, montage.update(origin, quote), b""
+        if nbbo == NO_NBBO:
+            indicator = b"1"
+        elif nbbo == before:
+            indicator = b"0"
+        elif nbbo[0] in (origin, b" ") and nbbo[3] in (origin, b" "):
+            indicator = b"4"
+        else:
+            indicator, appendage = _appendage(nbbo)
+        condition = _quote_condition(bid, ask)
+        if len(name) <= _SHORT_SYMBOL and fits_short(bid, bid_lots) and fits_short(ask, ask_lots):
+            layout, bid, ask = QUOTE_SHORT, bid // CENT, ask // CENT
+        else:
+            layout, bid, ask = QUOTE_LONG, bid * _TO_SIX_DECIMALS, ask * _TO_SIX_DECIMALS
+        head = layout.head_before(len(appendage)) if appendage else layout.head
+        message = layout.pack(
+            head, origin, b" ", time_ns, time_ns, name.encode().ljust(11),
+            bid, bid_lots, ask, ask_lots, condition, b"   ", indicator, b"  ",
+        )  # fmt: skip
+        self._messages.append(message + appendage)
+
+    def _trade(self, event: events.Traded) -> None:
+        name, price, size, time_ns = event.symbol, event.price, event.size, event.time_ns
+        origin, trade_id, odd = ORIGINS[event.market], event.execution_id, size < ROUND_LOT
+        condition, exempt = _CONDITIONS[event.kind, event.extended_hours, odd]
+        sets_prices = not (odd or event.extended_hours)
+        change, market_change = self._sales.record(name, origin, trade_id, price, size, sets_prices)
+        if len(name) <= _SHORT_SYMBOL and fits_short(price, size):
+            layout, price = TRADE_SHORT, price // CENT
+        else:
+            layout, price, size = tape.TRADE_LONG, price * _TO_SIX_DECIMALS, min(size, _MAX_LONG)
+        message = layout.pack(
+            layout.head, origin, b" ", time_ns, time_ns, name.encode().ljust(11),
+            trade_id, price, size, condition, exempt, _DIGITS[change], _DIGITS[market_change],
+        )  # fmt: skip
+        self._messages.append(message)
+
+    def _cancel(self, event: events.TradeBroken) -> None:
+        trade = event.trade
+        origin, sales = ORIGINS[trade.market], self._sales.symbols[trade.symbol]
+        change, last_origin = sales.cancel(origin, trade.execution_id, trade.size)
+        message = tape.TRADE_CANCEL.build(
+            origin,
+            event.time_ns,
+            trade.symbol.encode().ljust(11),
+            b"E" if event.erroneous else b"C",
+            trade.execution_id,
+            trade.price * _TO_SIX_DECIMALS,
+            min(trade.size, _MAX_LONG),
+            *_CONDITIONS[trade.kind, trade.extended_hours, trade.size < ROUND_LOT],
+            *_figures(sales),
+            _DIGITS[change],
+            last_origin,
+            *_figures(sales.markets[origin]),
+        )
+        self._messages.append(message)
+
+    def _halt(self, event: events.HaltChanged) -> None:
+        self._halt_numbers[event.symbol] += 1
+        if not event.halted:
+            action, reason = b"T", b"T3"
+        else:
+            action, reason = b"H", b"T8" if event.for_indicative_value else b"T1"
+        values = action, self._halt_numbers[event.symbol], event.time_ns, reason.ljust(6)
+        self._restrict(tape.HALT, event, replace(event, halted=False), *values)
+
+    def _breaker(self, event: events.BreakerChanged) -> None:
+        self._restrict(tape.SHORT_SALE_TEST, event, replace(event, on=False), _DIGITS[event.on])
+
+    def _bands(self, event: events.BandsChanged) -> None:
+        prices = [(price or 0) * _TO_SIX_DECIMALS for price in (event.lower, event.upper)]
+        values = b"B" if any(prices) else b"D", event.time_ns, *prices
+        self._restrict(tape.PRICE_BANDS, event, replace(event, lower=None, upper=None), *values)
+
+    def _restrict(
+        self,
+        layout: tape.TapeLayout,
+        event: events.HaltChanged | events.BreakerChanged | events.BandsChanged,
+        lifting: events.Event,
+        *values: int | bytes,
+    ) -> None:
+        self._liftings.pop((type(event), event.symbol), None)
+        if lifting != event:
+            self._liftings[type(event), event.symbol] = lifting
+        symbol = event.symbol.encode().ljust(11)
+        self._messages.append(layout.build(PROCESSOR, event.time_ns, symbol, *values))
+
+    def _phase(self, event: events.PhaseChanged) -> None:
+        if event.phase in _PHASES:
+            self._messages.append(_PHASES[event.phase].build(PROCESSOR, event.time_ns))
+
+    def _start(self, event: events.Started) -> None:
+        """The tape has no message that clears, so a reset withdraws each thing that stands."""
+        for name, montage in self._montages.items():
+            for origin in [origin for origin, quote in montage.quotes.items() if any(quote)]:
+                self._send_quote(event.time_ns, name, montage, origin, NO_QUOTE)
+        for lifting in list(self._liftings.values()):
+            self._handlers[type(lifting)](replace(lifting, time_ns=event.time_ns))
+        self._montages.clear()
+        self._sales = Sales()
+        self.session = self.session or f"{event.day.date.replace('-', '')}ED".encode()
+        for layout in tape.START_OF_DAY, *_PASSED.get(event.phase, ()):
+            self._messages.append(layout.build(PROCESSOR, event.time_ns))
+
+
+def _quote_condition(bid: int, ask: int) -> bytes:
+    return b"R" if bid and ask else b"Y" if bid or ask else b"L"
+
+
+def _appendage(nbbo: Nbbo) -> tuple[bytes, bytes]:
+    """Return the quote's NBBO indicator, and what follows the quote."""
+    bid_origin, bid, bid_lots, ask_origin, ask, ask_lots = nbbo
+    condition = _quote_condition(bid, ask)
+    if fits_short(bid, bid_lots) and fits_short(ask, ask_lots):
+        indicator, layout, bid, ask = b"2", tape.NBBO_SHORT, bid // CENT, ask // CENT
+    else:
+        indicator, layout = b"3", tape.NBBO_LONG
+        bid, ask = bid * _TO_SIX_DECIMALS, ask * _TO_SIX_DECIMALS
+    return indicator, layout.pack(condition, bid_origin, bid, bid_lots, ask_origin, ask, ask_lots)
+
+
+def _figures(summary: Summary) -> list[int]:
+    prices = summary.high, summary.low, summary.last
+    return [*(price * _TO_SIX_DECIMALS for price in prices), summary.volume]

@@ -1,0 +1,1 @@
+"""Sequence numbers, sockets and the recovery servers."""

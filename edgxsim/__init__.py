@@ -1,0 +1,20 @@
+"""A simulator of the EDGX equities exchange. What is exported here is its public Python API."""
+
+from importlib import import_module
+
+TYPE_CHECKING = False  # as typing's, without the cost of importing it
+if TYPE_CHECKING:
+    from edgxsim.conformance.errors import CheckError, RefusedError, ScriptError, VenueError
+    from edgxsim.conformance.kit import Client, Venue
+    from edgxsim.conformance.message import Message
+
+__all__ = ["CheckError", "Client", "Message", "RefusedError", "ScriptError", "Venue", "VenueError"]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Load the API on first use: every command and every pytest run imports this package."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = "errors" if name.endswith("Error") else "kit"
+        return getattr(import_module(f"edgxsim.conformance.{module}"), name)

@@ -1,0 +1,85 @@
+"""Calls to a venue's control API."""
+
+import json
+from collections.abc import Iterator, Mapping
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from typing import Any, Final
+from urllib.parse import quote, urlencode, urlsplit
+
+from edgxsim.conformance.errors import RefusedError, VenueError
+from edgxsim.conformance.link import describe
+from edgxsim.conformance.script.statements import Call
+
+DEFAULT_URL: Final = "http://127.0.0.1:9880"
+
+_TIMEOUT_SECONDS: Final = 60
+_CONNECTIONS: Final = {"http": HTTPConnection, "https": HTTPSConnection}
+
+
+class ControlApi:
+    def __init__(self, url: str, token: str | None = None) -> None:
+        self.url = (url if "://" in url else f"http://{url}").rstrip("/")
+        try:
+            parts = urlsplit(self.url)
+            self.host = parts.hostname or "127.0.0.1"
+            connect = _CONNECTIONS[parts.scheme]
+            self._connection = connect(self.host, parts.port, timeout=_TIMEOUT_SECONDS)
+        except (ValueError, KeyError, HTTPException):
+            raise VenueError(f"{url!r} is not a URL such as {DEFAULT_URL}") from None
+        self._prefix = parts.path
+        self._headers = {"Content-Type": b"application/json"}
+        if token:
+            self._headers["Authorization"] = f"Bearer {token.strip()}".encode()
+
+    def get(self, path: str, **query: object) -> Any:
+        return self.request("GET", f"{path}?{urlencode(query)}" if query else path)
+
+    def pages(self, path: str, **query: object) -> Iterator[Any]:
+        offset = 0
+        while offset is not None:
+            page = self.get(path, **query, offset=offset)
+            yield page
+            offset = page["next_offset"]
+
+    def call(self, call: Call) -> Any:
+        in_path = {
+            key: escape(value) for key, value in call.values.items() if f"{{{key}}}" in call.path
+        }
+        body = {key: value for key, value in call.values.items() if key not in in_path}
+        return self.request(call.method, call.path.format_map(in_path), body)
+
+    def request(self, method: str, path: str, body: Mapping[str, object] | None = None) -> Any:
+        content = None if body is None else json.dumps(body).encode()
+        try:
+            status, answer = self._exchange(method, self._prefix + path, content)
+        except (OSError, HTTPException, ValueError) as error:
+            self.close()
+            raise VenueError(f"cannot reach a venue at {self.url}: {describe(error)}") from None
+        try:
+            document = json.loads(answer)
+            if status == HTTPStatus.OK:
+                return document
+            cause = document["error"]
+        except (ValueError, KeyError, TypeError):
+            raise VenueError(
+                f"{self.url} does not answer as a venue's control API does (HTTP {status})"
+            ) from None
+        if status == HTTPStatus.UNAUTHORIZED:
+            raise VenueError(f"{self.url} needs its token: give --token or EDGXSIM_TOKEN")
+        if status == HTTPStatus.FORBIDDEN or status >= HTTPStatus.INTERNAL_SERVER_ERROR:
+            raise VenueError(f"{self.url}: {cause}")
+        raise RefusedError(cause)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def _exchange(self, method: str, path: str, content: bytes | None) -> tuple[int, bytes]:
+        self._connection.request(method, path, content, self._headers)
+        response = self._connection.getresponse()
+        return response.status, response.read()
+
+
+def escape(value: object) -> str:
+    """Make one segment of a path."""
+    return quote(str(value), safe="")

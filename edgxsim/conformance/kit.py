@@ -1,0 +1,188 @@
+"""The Python test kit: a venue to test against, and a FIX client to be the other side."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from edgxsim.conformance.actor import Actor
+from edgxsim.conformance.api import ControlApi
+from edgxsim.conformance.errors import CheckError, RefusedError, ScriptError
+from edgxsim.conformance.link import parse_address
+from edgxsim.conformance.matching import ABSENT
+from edgxsim.conformance.message import NEW_ORDER, Fields, Message
+from edgxsim.conformance.player import START, Player
+from edgxsim.conformance.process import VenueProcess
+from edgxsim.conformance.recorded import read_recorded
+from edgxsim.conformance.script.controls import read_control
+from edgxsim.conformance.script.fields import read_fields, read_type
+from edgxsim.conformance.script.parser import parse_script
+from edgxsim.conformance.script.words import split_words
+from edgxsim.conformance.stage import Stage
+from edgxsim.spelling import unknown
+
+__tracebackhide__ = True  # pytest then shows a failure at the line of the test
+
+
+class Venue:
+    """A running venue. `Venue.start()` makes one, and `Venue(url)` attaches to one.
+
+    `fix`, `pitch` and `tape` are HOST:PORT, for a venue whose ports are mapped.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        *,
+        token: str | None = None,
+        fix: str | None = None,
+        pitch: str | None = None,
+        tape: str | None = None,
+    ) -> None:
+        services = {"fix": fix, "pitch": pitch, "tape": tape}
+        mapped = {name: parse_address(text) for name, text in services.items() if text}
+        self._stage = Stage(ControlApi(url, token), mapped)
+        self._process: VenueProcess | None = None
+        self.url = self._stage.api.url
+        self.comp_id = self._stage.comp_id
+        self.host = self._stage.addresses["fix"].host
+        self.ports: Mapping[str, int] = {
+            name: address.port for name, address in self._stage.addresses.items()
+        }
+
+    @classmethod
+    def start(cls, **options: object) -> Self:
+        """Start a venue on free ports. The options are those of `edgxsim serve`.
+
+        Without a `config`, its clock stands still at 10:00 on 2016-06-01 unless told otherwise.
+        """
+        flags = []
+        for key, value in (options if "config" in options else START | options).items():
+            flag = key.replace("_", "-")
+            for each in value if isinstance(value, list | tuple) else [value]:
+                if isinstance(each, bool):
+                    flags.append(f"--{flag}" if each else f"--no-{flag}")
+                elif each is not None:
+                    flags.append(f"--{flag}={each}")
+        process = VenueProcess(flags)
+        try:
+            venue = cls(process.url, token=str(options.get("token") or ""))
+            venue._subscribe()
+        except BaseException:
+            process.stop()
+            raise
+        venue._process = process
+        return venue
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close our connections, and stop the venue if `start` made it."""
+        self._stage.close()
+        if self._process:
+            self._process.stop()
+            self._process = None
+
+    def reset(self, **options: object) -> None:
+        """Empty the market and disconnect every session. The options are those of `start` lines.
+
+        What is left out returns to its start-up value. `sessions=False` keeps clients connected.
+        """
+        call = read_control(["start", *(f"{key}={value}" for key, value in options.items())])
+        self._stage.reset(call.values)
+        self._subscribe()
+
+    def control(self, statement: str) -> Any:
+        """Give one control statement, such as `halt AAPL`, and return the API's answer."""
+        return self._stage.control(read_control(split_words(statement)))
+
+    def get(self, path: str) -> Any:
+        """Read from the control API, as in `get("/symbols/AAPL")`."""
+        return self._stage.api.get(path)
+
+    def play(self, script: str) -> None:
+        """Play lines of the script language on the venue as it stands."""
+        first, *others = parse_script(script, Path("script"))
+        if others or first.line.text:
+            raise ScriptError("play takes statements, not scenarios; each test is its own scenario")
+        if first.start:
+            self._stage.reset(START | first.start.options)
+        player = Player(self._stage)
+        try:
+            player.perform(first.steps)
+        except (CheckError, RefusedError) as error:
+            error.add_note(f"in line {player.line.number} of the script: {player.line.text}")
+            raise
+
+    def client(self, session: str) -> "Client":
+        """A FIX client for one of the venue's sessions. It logs on when it first sends."""
+        if session not in self._stage.session_names:
+            raise ScriptError(unknown("session", session, self._stage.session_names))
+        return Client(self._stage, session)
+
+    def conversation(self) -> str:
+        """The recent FIX messages of every session, yours included, in the order of time."""
+        api = self._stage.api
+        recorded = [each for name in self._stage.session_names for each in read_recorded(api, name)]
+        return "\n".join(str(each.entry) for each in sorted(recorded, key=lambda each: each.time))
+
+    def _subscribe(self) -> None:
+        for name in ("pitch", "tape"):
+            self._stage.feed(name)
+
+
+class Client:
+    """One FIX session. Fields are written as in a script, as keywords, or both:
+
+    `client.enter("11=a 54=1", Symbol="AAPL", OrderQty=100, OrdType="Limit", Price="10.00")`
+    """
+
+    def __init__(self, stage: Stage, session: str) -> None:
+        self._stage = stage
+        self.session = session
+
+    @property
+    def _actor(self) -> Actor:
+        return self._stage.actor(self.session)
+
+    def send(self, message_type: str, fields: str = "", **named: object) -> None:
+        """Send a message, and return once the venue has acted on it."""
+        self._actor.send(read_type(message_type), _read(fields, named))
+
+    def expect(
+        self, message_type: str, fields: str = "", *, timeout: float = 5, **named: object
+    ) -> Message:
+        """Wait up to `timeout` seconds for the next message, check it, and return it."""
+        return self._actor.expect(read_type(message_type), _read(fields, named), {}, timeout)
+
+    def enter(self, fields: str = "", **named: object) -> Message:
+        """Send a new order, and return its acknowledgement."""
+        order = _read(fields, named)
+        if not (identity := tuple(field for field in order if field[0] == 11)):
+            raise ScriptError("an order needs its ClOrdID, such as 11=a")
+        self._actor.send(NEW_ORDER, order)
+        return self._actor.expect("8", (*identity, (150, "0")), {}, 0)
+
+    def expect_nothing(self) -> None:
+        self._actor.expect_nothing()
+
+    def log_on(self, fields: str = "", **named: object) -> None:
+        self._actor.log_on(_read(fields, named))
+
+    def log_out(self) -> None:
+        self._actor.log_out()
+
+    def disconnect(self) -> None:
+        self._actor.disconnect()
+
+
+def _read(text: str, named: Mapping[str, object]) -> Fields:
+    def spell(value: object) -> object:
+        return "NY"[value] if isinstance(value, bool) else ABSENT if value is None else value
+
+    return read_fields(
+        [*split_words(text), *(f"{key}={spell(each)}" for key, each in named.items())]
+    )

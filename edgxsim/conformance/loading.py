@@ -1,0 +1,46 @@
+"""Find scripts and read them all, so that a mistake in the last shows before the first runs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Final
+
+from edgxsim.conformance.errors import ScriptError
+from edgxsim.conformance.quickfix import Definition, read_definition
+from edgxsim.conformance.script.parser import parse_script
+from edgxsim.conformance.script.statements import Scenario
+from edgxsim.textfiles import FileError, read_text
+
+SUITE: Final = Path(__file__).with_name("suite")
+
+_SUFFIXES: Final = (".fix", ".def")
+
+
+def load(paths: Sequence[Path]) -> list[Scenario | Definition]:
+    loaded: list[Scenario | Definition] = []
+    mistakes = []
+    for given in paths:
+        files = _files_in(given) if given.is_dir() else [given]
+        if not files:
+            mistakes.append(f"{given}: there is no .fix or .def file in this folder")
+        for path in files:
+            try:
+                if path.suffix.lower() == ".def":
+                    loaded.append(read_definition(path))
+                else:
+                    loaded += parse_script(read_text(path), path)
+            except (ScriptError, FileError) as error:
+                mistakes.append(str(error))
+    if mistakes:
+        raise ScriptError("\n".join(mistakes))
+    return loaded
+
+
+def _files_in(folder: Path) -> list[Path]:
+    """Hidden files and folders are left out: .venv may well hold our own suite."""
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.suffix.lower() in _SUFFIXES
+        and path.is_file()
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    )

@@ -1,0 +1,85 @@
+"""Run a venue in a process of its own, on free ports."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Final
+
+from edgxsim.conformance.errors import VenueError
+
+INSTALLED_AT: Final = Path(__file__).parents[2]
+
+_READY_TIMEOUT_SECONDS: Final = 60
+_STOP_TIMEOUT_SECONDS: Final = 10
+_POLL_SECONDS: Final = 0.01
+_PACKAGES: Final = ("exchange", "gateway", "marketdata")
+# A configuration file that also serves a standing venue must not bring these along.
+_ENVIRONMENT: Final = {"EDGXSIM_TOKEN": "", "EDGXSIM_DATA_DIR": "", "EDGXSIM_HOST": "127.0.0.1"}
+# Our packages come first, whatever else is installed. The venue stops when its standard input
+# closes, so that it does not outlive a parent that is killed.
+_PROGRAM: Final = """
+import os, signal, sys, threading
+sys.path.insert(0, sys.argv.pop(1))
+def stop():
+    os.read(0, 1)
+    os.kill(os.getpid(), signal.SIGTERM)
+threading.Thread(target=stop, daemon=True).start()
+from edgxsim.cli import main
+main()
+"""
+
+
+class VenueProcess:
+    def __init__(self, options: Sequence[str]) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="edgxsim-")
+        self._log = Path(self._folder.name, "log")
+        ready = Path(self._folder.name, "ready.json")
+        command = [sys.executable, "-P", "-c", _PROGRAM, str(INSTALLED_AT), "serve"]
+        command += ["--free-ports", "--ready-file", str(ready), *options]
+        with self._log.open("wb") as log:
+            self._process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=_environment()
+            )
+        try:
+            self.url = f"http://127.0.0.1:{self._wait_for(ready)['http']}"
+        except BaseException:
+            self.stop()
+            raise
+
+    def stop(self) -> None:
+        self._process.terminate()
+        try:
+            self._process.communicate(timeout=_STOP_TIMEOUT_SECONDS)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        self._folder.cleanup()
+
+    def _wait_for(self, ready: Path) -> dict[str, int]:
+        deadline = time.monotonic() + _READY_TIMEOUT_SECONDS
+        while not ready.exists():
+            if self._process.poll() is not None or time.monotonic() > deadline:
+                log = self._log.read_text(errors="replace").strip()
+                raise VenueError(f"the venue did not start: {log or 'it said nothing'}")
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(_POLL_SECONDS)
+        ports: dict[str, int] = json.loads(ready.read_bytes())
+        return ports
+
+
+def _environment() -> dict[str, str]:
+    """Ours, less the settings meant for another venue and the folders that would hide our code."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("EDGXSIM_")}
+    folders = [
+        folder
+        for folder in kept.get("PYTHONPATH", "").split(os.pathsep)
+        if Path(folder).resolve() != Path.cwd().resolve()
+        and not any(Path(folder, package).exists() for package in _PACKAGES)
+    ]
+    return kept | _ENVIRONMENT | {"PYTHONPATH": os.pathsep.join(folders)}

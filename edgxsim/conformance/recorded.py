@@ -1,0 +1,28 @@
+"""The venue's own record of a session: the only view of a client that is not ours."""
+
+from typing import NamedTuple
+
+from edgxsim.conformance.api import ControlApi, escape
+from edgxsim.conformance.conversation import Direction, Entry
+from edgxsim.conformance.message import Message
+
+_DIRECTIONS = {"in": Direction.TO_VENUE, "out": Direction.FROM_VENUE, "dropped": Direction.WITHHELD}
+
+
+class Recorded(NamedTuple):
+    number: int
+    time: str
+    entry: Entry
+    message: Message
+
+
+def read_recorded(api: ControlApi, session: str, after: int = 0) -> list[Recorded]:
+    """The session's recent messages, oldest first."""
+    recorded = []
+    for page in api.pages(f"/sessions/{escape(session)}/messages", after=after):
+        for each in page["messages"]:
+            fields = tuple((field["tag"], field["value"]) for field in each["fields"])
+            message = Message(each["type"], fields)
+            entry = Entry(session, _DIRECTIONS[each["direction"]], message)
+            recorded.append(Recorded(each["index"], each["time"], entry, message))
+    return recorded

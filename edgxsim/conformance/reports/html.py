@@ -1,0 +1,87 @@
+"""One self-contained page, with every conversation decoded. It has no scripts and loads nothing.
+
+The page is built as a tree and never from strings, so a client's text cannot become markup.
+"""
+
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import Final
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from edgxsim.conformance.conversation import Entry
+from edgxsim.conformance.dictionary import dictionary
+from edgxsim.conformance.errors import CheckError, printable
+from edgxsim.conformance.results import Outcome, Result, count, summarize
+
+_POLICY: Final = "default-src 'none'; style-src 'unsafe-inline'"
+
+
+def render_html(title: str, results: Sequence[Result]) -> bytes:
+    page = Element("html", lang="en")
+    head = SubElement(page, "head")
+    SubElement(head, "meta", charset="utf-8")
+    SubElement(head, "meta", {"http-equiv": "Content-Security-Policy", "content": _POLICY})
+    SubElement(head, "meta", name="viewport", content="width=device-width")
+    _add(head, "title", title)
+    SubElement(head, "style").text = Path(__file__).with_name("report.css").read_text()
+    body = SubElement(page, "body")
+    _add(body, "h1", title)
+    verdict = "passed" if count(results, Outcome.PASSED) == len(results) else "failed"
+    _add(body, "p", summarize(results), f"verdict {verdict}")
+    failures = SubElement(body, "ul")
+    for path, group in groupby(enumerate(results), lambda numbered: numbered[1].path):
+        _add(body, "h2", path.name)
+        for number, result in group:
+            _add_result(body, result).set("id", f"s{number}")
+            if result.error:
+                link = _add(SubElement(failures, "li"), "a", f"{path.name}: {result.title}")
+                link.set("href", f"#s{number}")
+    return f"<!doctype html>\n{tostring(page, 'unicode', method='html')}\n".encode()
+
+
+def _add(parent: Element, tag: str, text: str = "", style: str = "") -> Element:
+    element = SubElement(parent, tag, {"class": style} if style else {})
+    element.text = printable(text)
+    return element
+
+
+def _add_result(parent: Element, result: Result) -> Element:
+    details = _add(parent, "details", style="scenario")
+    summary = SubElement(details, "summary")
+    _add(summary, "span", result.outcome, f"outcome {result.outcome.replace(' ', '-')}")
+    _add(summary, "span", result.title)
+    _add(summary, "span", f"{result.seconds * 1000:.0f} ms", "aside")
+    if result.error:
+        details.set("open", "")
+        _add(details, "p", result.place, "aside")
+        _add(details, "pre", result.line.text)
+        _add_error(details, result.error)
+    for entry in result.conversation:
+        _add_entry(details, entry)
+    return details
+
+
+def _add_error(parent: Element, error: CheckError) -> None:
+    _add(parent, "p", error.summary, "failed")
+    if error.rows:
+        table = SubElement(parent, "table")
+        heading = SubElement(table, "tr")
+        for text in ("Field", "Expected", "Received"):
+            _add(heading, "th", text)
+        for name, expected, received, agrees in error.rows:
+            row = _add(table, "tr", style="" if agrees else "failed")
+            for text in (name, expected, received):
+                _add(row, "td", text)
+
+
+def _add_entry(parent: Element, entry: Entry) -> None:
+    holder = _add(parent, "details" if entry.fields else "div", style="entry")
+    line = SubElement(holder, "summary") if entry.fields else holder
+    _add(line, "span", f"{entry.party} {entry.direction}", "party")
+    _add(line, "b", entry.title)
+    _add(line, "span", entry.brief, "aside")
+    if entry.fields:
+        names = dictionary()
+        decoded = ((names.label(tag), names.explain(tag, value)) for tag, value in entry.fields)
+        SubElement(holder, "pre").text = "\n".join(f"{name:28} {value}" for name, value in decoded)

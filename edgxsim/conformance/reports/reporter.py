@@ -1,0 +1,86 @@
+"""Tell of a run while it goes, and write its reports when it ends, however it ends."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Protocol
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+from rich.text import Text
+
+from edgxsim.conformance.errors import printable
+from edgxsim.conformance.reports.html import render_html
+from edgxsim.conformance.reports.junit import render_junit
+from edgxsim.conformance.results import Outcome, Result, count, summarize
+from edgxsim.conformance.script.statements import Line
+from edgxsim.textfiles import FileError
+
+
+class Planned(Protocol):
+    @property
+    def path(self) -> Path: ...
+    @property
+    def title(self) -> str: ...
+    @property
+    def line(self) -> Line: ...
+
+
+class Reporter:
+    def __init__(
+        self, title: str, planned: Sequence[Planned], junit: Path | None, html: Path | None
+    ) -> None:
+        self.results = [
+            Result(each.path, each.title, Outcome.NOT_RUN, each.line) for each in planned
+        ]
+        self.console = Console(soft_wrap=True, highlight=False, markup=False, emoji=False)
+        self._title = title
+        self._files = [(junit, render_junit), (html, render_html)]
+        self._progress = Progress(
+            BarColumn(),
+            MofNCompleteColumn(),
+            TextColumn("{task.description}", markup=False),
+            console=self.console,
+            transient=True,
+            disable=not self.console.is_terminal,
+        )
+        self._task = self._progress.add_task("", total=len(planned))
+        self._write()  # a report that cannot be written shows now, and no stale one is left
+
+    @property
+    def all_passed(self) -> bool:
+        return count(self.results, Outcome.PASSED) == len(self.results)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        try:
+            with self._progress:
+                yield
+        finally:
+            self._write()
+            style = "bold green" if self.all_passed else "bold red"
+            self.console.print(summarize(self.results), style=style)
+
+    def record(self, index: int, result: Result) -> None:
+        self.results[index] = result
+        self._progress.update(self._task, advance=1, description=printable(result.title))
+        if result.error:
+            self.console.print(
+                Text.assemble("\n", ("FAILED ", "bold red"), printable(result.title))
+            )
+            for line in result.explain().split("\n"):
+                self.console.print(line, style="red" if line.startswith("!") else None)
+            self.console.print()
+        following = self.results[index + 1 : index + 2]
+        if not following or following[0].path != result.path:
+            of_file = [each for each in self.results if each.path == result.path]
+            self.console.print(f"{printable(result.path.name)}: {summarize(of_file)}")
+
+    def _write(self) -> None:
+        for path, render in self._files:
+            if path:
+                try:
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    path.write_bytes(render(self._title, self.results))
+                except OSError as error:
+                    raise FileError(path, f"cannot write the report: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""The script language: text in, statements out. Nothing here touches a socket."""

@@ -1,0 +1,167 @@
+"""The control statements, for scripts, `edgxsim ctl` and Python alike. Each is one API call."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import date
+from typing import Final, NamedTuple
+
+from edgxsim.conformance.errors import ScriptError
+from edgxsim.conformance.matching import ABSENT, VARIABLE
+from edgxsim.conformance.script.statements import Call
+from edgxsim.conformance.script.words import read_options, read_price, read_priced_size
+from edgxsim.spelling import parse_yes_or_no, unknown
+
+Body = dict[str, object]
+
+MARKETS: Final = (
+    *("NYSE", "AMEX", "ARCA", "NASDAQ", "BX", "PSX", "BATS"),
+    *("BYX", "EDGA", "CHX", "NSX", "IEX", "LAVA", "DARK"),
+)
+_FAULTS: Final = """disconnect logout test-request drop forget garble duplicate delay mute hold
+    reject reorder clear"""
+_TIME: Final = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9]([.,][0-9]{1,9})?)?")
+
+
+def one_of(kind: str, word: str, known: Collection[str]) -> str:
+    for name in known:
+        if name.lower() == word.lower():
+            return name
+    raise ScriptError(unknown(kind, word, known))
+
+
+def _time(word: str) -> str:
+    if not _TIME.fullmatch(word) and word != "now":
+        raise ScriptError(f"{word!r} is not a time of day, such as 09:30 or 16:00:01.5")
+    return re.sub(r"^(?=.:)", "0", word).replace(",", ".")
+
+
+def _date(word: str) -> str:
+    try:
+        return date.fromisoformat(word).isoformat()
+    except ValueError:
+        raise ScriptError(f"{word!r} is not a date, such as 2016-06-01") from None
+
+
+def _switch(word: str) -> bool:
+    try:
+        return parse_yes_or_no(word)
+    except ValueError as error:
+        raise ScriptError(str(error)) from None
+
+
+def _whole(word: str) -> int:
+    if not re.fullmatch(r"-?[0-9]{1,30}", word):
+        raise ScriptError(f"{word!r} is not a whole number")
+    return int(word)
+
+
+def _amount(word: str) -> str:
+    if not re.fullmatch(r"[0-9]+[.,]?[0-9]*|\.[0-9]+", word):
+        raise ScriptError(f"{word!r} is not a number")
+    return word.replace(",", ".")
+
+
+def _price(word: str) -> str | None:
+    return None if word == ABSENT else read_price(word)
+
+
+def _priced_size(word: str, price_key: str, size_key: str) -> Body:
+    price, size = read_priced_size(word)
+    if price == ABSENT:
+        return {price_key: None, size_key: None}
+    return {price_key: price, size_key: _whole(size)}
+
+
+# What each word of a usage line puts into the call.
+_ARGUMENTS: Final[Mapping[str, Callable[[str], Body]]] = {
+    "TIME": lambda word: {"time": _time(word)},
+    "MARKET": lambda word: {"market": one_of("market", word, MARKETS)},
+    "SYMBOL": lambda word: {"symbol": word},
+    "BIDxSIZE": lambda word: _priced_size(word, "bid", "bid_size"),
+    "ASKxSIZE": lambda word: _priced_size(word, "ask", "ask_size"),
+    "PRICExSIZE": lambda word: _priced_size(word, "price", "size"),
+    "PRICExQUANTITY": lambda word: _priced_size(word, "price", "quantity"),
+    "buy|sell": lambda word: {"side": one_of("side", word, ("buy", "sell"))},
+    "LOWER": lambda word: {"lower": _price(word)},
+    "UPPER": lambda word: {"upper": _price(word)},
+    "PRICE": lambda word: {"price": _price(word)},
+    "on|off": lambda word: {"on": _switch(word)},
+    "FILL": lambda word: {"fill": word},
+    "SESSION": lambda word: {"session": word},
+    "TARGET": lambda word: {"target": word},
+    "KIND": lambda word: {"kind": one_of("fault", word, _FAULTS.split())},
+    "VALUE": lambda word: {"value": _amount(word)},
+}
+_OPTIONS: Final[Mapping[str, Callable[[str], object]]] = {
+    "time": _time,
+    "date": _date,
+    "rate": _amount,
+    "seed": _whole,
+    "rulebook": lambda word: one_of("rulebook", word, ("2014", "2015", "2016")),
+    "sessions": _switch,
+    "liquidity": _switch,
+    "fills": _switch,
+    "hidden": _switch,
+    "latency": _amount,
+    "symbols": _whole,
+    "next_in": _whole,
+    "next_out": _whole,
+}
+_PORT_SETTINGS: Final = """role firm mpid market_maker password sub_id cancel_on_disconnect reprice
+    routing attribution self_trade early_session extended_hours cancel_when_crossed restatements
+    trade_breaks max_order_size max_open_orders max_rate unknown_tags custom_tags
+    next_in next_out"""
+
+
+class Form(NamedTuple):
+    route: str
+    arguments: str  # in brackets, the optional one
+    options: str = ""
+
+
+CONTROLS: Final = {
+    "start": Form("POST /reset", "[TIME]", "time date rulebook seed rate sessions liquidity"),
+    "clock": Form("PUT /clock", "[TIME]", "time date rate"),
+    "quote": Form("PUT /symbols/{symbol}/quotes/{market}", "MARKET SYMBOL BIDxSIZE ASKxSIZE"),
+    "print": Form("POST /symbols/{symbol}/prints", "MARKET SYMBOL PRICExSIZE"),
+    "away": Form("PUT /markets/{market}", "MARKET", "fills latency"),
+    "halt": Form("POST /symbols/{symbol}/halt", "SYMBOL"),
+    "resume": Form("POST /symbols/{symbol}/resume", "SYMBOL"),
+    "open": Form("POST /symbols/{symbol}/open", "SYMBOL"),
+    "bands": Form("PUT /symbols/{symbol}/bands", "SYMBOL LOWER UPPER"),
+    "breaker": Form("PUT /symbols/{symbol}/breaker", "SYMBOL on|off"),
+    "indicative-value": Form("PUT /symbols/{symbol}/indicative-value", "SYMBOL on|off"),
+    "review": Form("POST /trades/{fill}/review", "FILL", "symbols"),
+    "break": Form("POST /trades/{fill}/break", "FILL"),
+    "correct": Form("POST /trades/{fill}/correct", "FILL PRICE"),
+    "house": Form("POST /orders", "buy|sell SYMBOL PRICExQUANTITY", "time_in_force hidden"),
+    "set": Form("PATCH /sessions/{session}", "SESSION", _PORT_SETTINGS),
+    "fault": Form("POST /faults", "TARGET KIND [VALUE]"),
+}
+
+
+def usage(keyword: str) -> str:
+    form = CONTROLS[keyword]
+    options = "" if not form.options else " [KEY=VALUE ...]"
+    return f"{keyword} {form.arguments}{options}"
+
+
+def read_control(words: Sequence[str]) -> Call:
+    keyword = one_of("control statement", words[0] if words else "", CONTROLS)
+    form = CONTROLS[keyword]
+    given = [word for word in words[1:] if "=" not in word]
+    names = form.arguments.split()
+    required = [name for name in names if not name.startswith("[")]
+    if not len(required) <= len(given) <= len(names):
+        raise ScriptError(f"write it as: {usage(keyword)}")
+    values: Body = {}
+    for name, word in zip(names, given, strict=False):
+        values |= _ARGUMENTS[name.strip("[]")](word)
+    options = read_options([word for word in words[1:] if "=" in word], form.options.split())
+    for key, word in options.items():
+        if word == ABSENT or VARIABLE.fullmatch(word):
+            values[key] = None if word == ABSENT else word
+        else:
+            values[key] = _OPTIONS.get(key, str)(word)
+    method, path = form.route.split()
+    return Call(keyword, method, path, values)

@@ -1,0 +1,153 @@
+"""One FIX session from the client's side.
+
+It numbers what it sends and keeps what it receives. It answers nothing by itself, not even a
+ResendRequest or a Logout, so that a script decides every message.
+"""
+
+from collections import deque
+from datetime import UTC, datetime
+from typing import Final
+
+from edgxsim.conformance.barrier import Progress
+from edgxsim.conformance.conversation import Direction, Entry
+from edgxsim.conformance.dictionary import dictionary
+from edgxsim.conformance.link import Address, Link
+from edgxsim.conformance.matching import ABSENT
+from edgxsim.conformance.message import (
+    LOGON,
+    LOGOUT,
+    SEQUENCE_RESET,
+    Fields,
+    Message,
+    checksum,
+    decode,
+    join_fields,
+    take_frame,
+)
+from edgxsim.conformance.script.fields import lacking
+
+_FRAMING_TAGS: Final = (8, 9, 10)
+_STAMPED_TYPES: Final = ("D", "F", "G")
+# No heartbeats: then nothing comes unasked, and a missing message is known at once.
+_LOGON_DEFAULTS: Final = ((98, "0"), (108, "0"))
+
+
+class Session:
+    def __init__(self, name: str, address: Address, target: str, conversation: list[Entry]) -> None:
+        self.name = name
+        self.link: Link | None = None
+        self.inbox: deque[Message] = deque()
+        self.logon_reply: Message | None = None
+        self.told_to_log_out = False
+        self.sender = name  # as the venue knows this connection
+        self.highest_received = 0
+        self._address = address
+        self._target = target
+        self._conversation = conversation
+        self._next_number = 1
+        self._number_before_logon = 1
+        self._leaving = False
+
+    @property
+    def is_connected(self) -> bool:
+        return self.link is not None
+
+    @property
+    def heartbeat_seconds(self) -> int:
+        return _number(self.logon_reply.get(108)) if self.logon_reply and self.link else 0
+
+    def connect(self) -> None:
+        self.link = Link(self._address, "FIX")
+        self.logon_reply = None
+        self.told_to_log_out = False
+        self._number_before_logon = self._next_number
+
+    def disconnect(self) -> None:
+        if self.link:
+            self._leaving = self.logon_reply is not None
+            self._closed("closes the connection")
+
+    def send(self, message_type: str, given: Fields) -> None:
+        assert self.link is not None
+        fields = self._complete(message_type, given)
+        values = dict(reversed(fields))
+        if not self.link.bytes_sent:
+            self.sender = values.get(49, self.name)
+        self._count(message_type, values)
+        body = join_fields(field for field in fields if field[0] not in _FRAMING_TAGS)
+        framing = {8: "FIX.4.2", 9: str(len(body))} | dict(given)
+        head = tuple((tag, framing[tag]) for tag in (8, 9) if framing[tag] != ABSENT)
+        data = join_fields(head) + body
+        trailer = () if framing.get(10) == ABSENT else ((10, framing.get(10, checksum(data))),)
+        self.link.send(data + join_fields(trailer))
+        sent = (*head, *(field for field in fields if field[0] not in _FRAMING_TAGS), *trailer)
+        self._conversation.append(Entry(self.name, Direction.TO_VENUE, Message(message_type, sent)))
+
+    def receive(self) -> None:
+        if not self.link:
+            return
+        self.link.read()
+        while frame := take_frame(self.link.buffer):
+            message = decode(frame)
+            self.inbox.append(message)
+            self._conversation.append(Entry(self.name, Direction.FROM_VENUE, message))
+            self.highest_received = max(self.highest_received, _number(message.get(34)))
+            self.told_to_log_out |= message.type == LOGOUT
+            if message.type == LOGON:
+                self.logon_reply = message
+                self.highest_received = _number(message.get(34))
+        if not self.link.is_open:
+            self._closed("is disconnected by the venue")
+
+    def catch_up(self, progress: Progress) -> bool:
+        counts = progress["sessions"].get(self.sender, {"connected": False})
+        if not (link := self.link):
+            self._leaving &= counts["connected"]
+            return not self._leaving
+        self.receive()
+        if not self.link:
+            return False  # the counts may be from before whatever closed it
+        return not link.bytes_sent or (
+            counts["connected"]
+            and counts["bytes_in"] == link.bytes_sent
+            and counts["bytes_out"] <= link.bytes_received
+            and not counts["resending"]
+        )
+
+    def _complete(self, message_type: str, given: Fields) -> Fields:
+        now = datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+        resets = message_type == LOGON and (141, "Y") in given
+        number = str(1 if resets else self._next_number)
+        filled = [(35, message_type), (49, self.name), (56, self._target), (34, number), (52, now)]
+        if (43, "Y") in given:
+            filled.append((122, dict(given).get(52, now)))
+        last = _LOGON_DEFAULTS if message_type == LOGON else ()
+        last_stamp = ((60, now),) if message_type in _STAMPED_TYPES else ()
+        fields = lacking((*filled, *last), given) + given + lacking(last_stamp, given)
+        header_tags = dictionary().header_tags
+        present = (field for field in fields if field[1] != ABSENT)
+        return tuple(sorted(present, key=lambda field: field[0] not in header_tags))
+
+    def _count(self, message_type: str, values: dict[int, str]) -> None:
+        """Carry on from the highest number sent: a resend or a low number sets nothing back."""
+        number = _number(values.get(34))
+        if message_type == LOGON and number:
+            self._next_number = number + 1
+        elif message_type == SEQUENCE_RESET:
+            gap_fill = values.get(123) == "Y"
+            following = max(_number(values.get(36)), number + 1 if gap_fill else 0)
+            self._next_number = max(self._next_number, following)
+        else:
+            self._next_number = max(self._next_number, number + 1)
+
+    def _closed(self, how: str) -> None:
+        assert self.link is not None
+        self.link.close()
+        self.link = None
+        if self.logon_reply is None:
+            self._next_number = self._number_before_logon  # the venue counted none of it
+        self._conversation.append(Entry(self.name, Direction.NEITHER, how))
+
+
+def _number(text: str | None) -> int:
+    return int(text) if text and text.isascii() and text.isdigit() and len(text) < 30 else 0

@@ -1,0 +1,92 @@
+"""The client side's hold on one venue: its API, the sessions that we act for, and its feeds."""
+
+from collections.abc import Mapping
+from typing import Any, Final
+
+from edgxsim.conformance.actor import Actor, check_none_waiting
+from edgxsim.conformance.api import ControlApi
+from edgxsim.conformance.barrier import Barrier
+from edgxsim.conformance.conversation import Entry
+from edgxsim.conformance.errors import VenueError
+from edgxsim.conformance.feeds import Feed
+from edgxsim.conformance.link import Address
+from edgxsim.conformance.script.statements import Call
+from edgxsim.conformance.session import Session
+
+DEFAULT_TIMEOUT_SECONDS: Final = 10.0
+
+
+class Stage:
+    def __init__(
+        self,
+        api: ControlApi,
+        mapped: Mapping[str, Address] | None = None,
+        timeout_seconds: float = DEFAULT_TIMEOUT_SECONDS,
+    ) -> None:
+        """`mapped` has the services that are not where the venue itself believes them to be."""
+        self.api = api
+        self.barrier = Barrier(api, timeout_seconds)
+        self.conversation: list[Entry] = []
+        self.clock_runs = False
+        health = api.get("/health")
+        if "ports" not in health:
+            raise VenueError(f"{api.url} is not a venue's control API")
+        self.comp_id: str = health["comp_id"]
+        self.addresses = {name: Address(api.host, port) for name, port in health["ports"].items()}
+        self.addresses |= mapped or {}
+        # Where ports are mapped, the gap proxy's own number may be another program's.
+        self._gap_port = None if mapped else self.addresses["gap"].port
+        self.session_names = list(self.barrier.settle()["sessions"])
+        self._actors: dict[str, Actor] = {}
+        self._feeds: dict[str, Feed] = {}
+
+    def reset(self, options: Mapping[str, object]) -> None:
+        """Reset the venue. A session that this disconnects starts again from number 1."""
+        body = {"sessions": True, **options}
+        self._close_feeds()
+        if body["sessions"]:
+            self._close_sessions()
+        self.conversation.clear()
+        self.control(Call("start", "POST", "/reset", body))
+
+    def control(self, call: Call) -> Any:
+        answer = self.api.call(call)
+        if "rate" in answer:
+            self.clock_runs = bool(answer["rate"])
+        if self._actors:
+            self.barrier.settle()
+        return answer
+
+    def actor(self, name: str) -> Actor:
+        if name not in self._actors:
+            session = Session(name, self.addresses["fix"], self.comp_id, self.conversation)
+            self._actors[name] = Actor(session, self.barrier)
+            self.barrier.parties.append(session)
+        return self._actors[name]
+
+    def feed(self, name: str) -> Feed:
+        """The first call subscribes, and the feed is heard from then on."""
+        if name not in self._feeds:
+            self._feeds[name] = Feed(name, self.addresses[name], self._gap_port, self.barrier)
+        return self._feeds[name]
+
+    def check_nothing_left(self) -> None:
+        self.barrier.settle()
+        for name, actor in self._actors.items():
+            check_none_waiting(f"{name} has {{}} left over at the end", actor.session.inbox)
+
+    def close(self) -> None:
+        self._close_feeds()
+        self._close_sessions()
+        self.api.close()
+
+    def _close_sessions(self) -> None:
+        for actor in self._actors.values():
+            actor.session.disconnect()
+        self._actors.clear()
+        self.barrier.parties.clear()
+
+    def _close_feeds(self) -> None:
+        for feed in self._feeds.values():
+            feed.close()
+        self._feeds.clear()

@@ -61,7 +61,8 @@ class Book:
         return sorted(orders, key=lambda order: order.price, reverse=side == "B")
 
     def view(self, symbol: str) -> dict[str, Any]:
-        return {"bids": self._levels(symbol, "B"), "asks": self._levels(symbol, "S")}
+        bids, asks = self._levels(symbol, "B"), self._levels(symbol, "S")
+        return {"symbol": symbol, "bids": bids, "asks": asks}
 
     def _levels(self, symbol: str, side: str) -> list[dict[str, Any]]:
         sizes = defaultdict(list)
@@ -92,8 +93,8 @@ class Quotes:
         return self._nbbos.get(symbol, NO_NBBO)
 
     def view(self, symbol: str) -> dict[str, Any]:
-        sides = {"bids": self._levels(symbol, "bid"), "asks": self._levels(symbol, "ask")}
-        return {**sides, "nbbo": self.nbbo(symbol)}
+        bids, asks = self._levels(symbol, "bid"), self._levels(symbol, "ask")
+        return {"symbol": symbol, "bids": bids, "asks": asks, "nbbo": self.nbbo(symbol)}
 
     def _levels(self, symbol: str, side: str) -> list[dict[str, Any]]:
         levels = [

@@ -11,6 +11,11 @@ from ..wire.layout import DecodeError, Message, Packet
 MAX_HELD_PACKETS: Final = 100_000
 
 
+def span(numbers: range) -> str:
+    first, last = numbers[0], numbers[-1]
+    return f"message {first}" if first == last else f"messages {first} to {last}"
+
+
 class Sequencer:
     """Follows one PITCH unit or tape session. What it cannot deliver it tells to `notify`."""
 
@@ -25,6 +30,7 @@ class Sequencer:
         self._ready: list[Message] = []
         self.expected = expected  # 0 starts wherever the first packet does
         self.restarts = 0
+        self.lost = 0
 
     @property
     def known(self) -> int:
@@ -58,10 +64,11 @@ class Sequencer:
 
     def give_up(self, stop: int | None = None) -> None:
         """Go on after the present gap, or after its part before `stop`."""
-        stop = stop or self.gap.stop
-        self._notify(f"messages {self.expected} to {stop - 1} are lost")
-        self.expected = stop
-        self._release()
+        if lost := range(self.expected, stop or self.gap.stop):
+            self._notify(f"lost {span(lost)}")
+            self.lost += lost.stop - lost.start
+            self.expected = lost.stop
+            self._release()
 
     def finish(self) -> None:
         while self.gap:

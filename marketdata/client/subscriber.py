@@ -13,7 +13,7 @@ from ..wire import pitch, tape
 from ..wire.framing import Decoder, Framing
 from ..wire.layout import DecodeError, Message, Packet
 from .links import TIMEOUT_S, TcpLink, UdpLink
-from .sequencer import Sequencer
+from .sequencer import Sequencer, span
 
 _RETRY_S: Final = 1.0
 _TRIES: Final = 3
@@ -86,18 +86,18 @@ class Subscriber(ABC):
 
     def read_until(self, next_sequence: int, timeout_s: float) -> list[Message]:
         """Wait for every message before a number that the feed is known to have reached."""
-        deadline_s = time.monotonic() + timeout_s
-        messages = self._sequencer.take()
-        while self._sequencer.expected < next_sequence:
+        deadline_s, sequencer = time.monotonic() + timeout_s, self._sequencer
+        messages, lost = sequencer.take(), sequencer.lost
+        while sequencer.expected < next_sequence:
             if time.monotonic() >= deadline_s:
-                raise TimeoutError(f"message {self._sequencer.expected} of the feed did not come")
-            self._read(0)
-            if not self._sequencer.gap and self._sequencer.expected < next_sequence:
-                # Do not wait a second for the heartbeat that would show the loss.
-                self._read(0.02)
-                self._sequencer.accept(Packet(0, max(next_sequence, self._sequencer.known), []))
-            messages += self._sequencer.take() or self.receive(0.05)
-        return messages + self._sequencer.take()
+                raise TimeoutError(f"message {sequencer.expected} of the feed did not come")
+            if not (received := self.receive(_RETRY_S / 50)):
+                # Stands in for the heartbeat that would show the gap a second later.
+                sequencer.accept(Packet(0, max(next_sequence, sequencer.known), []))
+            messages += received
+        if sequencer.lost != lost:
+            raise ConnectionError(f"{sequencer.lost - lost} messages of the feed are lost")
+        return messages
 
     @abstractmethod
     def _ask_for(self, gap: range) -> range:
@@ -126,10 +126,12 @@ class Subscriber(ABC):
             else:
                 self._asked = self._ask_for(gap)
         except (OSError, DecodeError) as error:
-            self._notify(f"cannot recover: {error}")
             self._hang_up(*self._side_links)
-            if self._sequencer.gap:
+            if self._tries > _TRIES:
                 self._sequencer.give_up()
+            else:  # wait once all the same: the packet may only be late
+                self._notify(f"cannot recover: {error}")
+                self._asked, self._tries = gap, _TRIES
         self._retry_s = time.monotonic() + _RETRY_S
 
     def _read(self, timeout_s: float) -> None:
@@ -193,14 +195,14 @@ class TapeSubscriber(Subscriber):
     new_decoder = tape.TapeDecoder
 
     def _ask_for(self, gap: range) -> range:
-        # With a margin for what the feed sends while the request is on its way.
-        oldest = self._sequencer.known - TAPE_RETAINED_MESSAGES * 9 // 10
-        if gap.start < oldest - TAPE_RETAINED_MESSAGES // 20:
-            self._sequencer.give_up(min(oldest, gap.stop))
+        oldest = self._sequencer.known - TAPE_RETAINED_MESSAGES
+        if gap.start < oldest:
+            # With a margin for what the feed sends while the request is on its way.
+            self._sequencer.give_up(min(oldest + _MAX_TAPE_REQUEST, gap.stop))
             return range(0)
         asked = gap[:_MAX_TAPE_REQUEST]
         self._replay_link().socket.sendall(tape.HEADER.pack(self._stream, asked.start, len(asked)))
-        self._notify(f"asking again for messages {asked.start} to {asked.stop - 1}")
+        self._notify(f"asking again for {span(asked)}")
         return asked
 
 
@@ -231,7 +233,7 @@ class PitchSubscriber(Subscriber):
             return range(0)
         self._replay_link()
         asked = gap[:MAX_GAP_MESSAGES]
-        self._notify(f"asking again for messages {asked.start} to {asked.stop - 1}")
+        self._notify(f"asking again for {span(asked)}")
         answers = self._log_in("gap")
         self._send("gap", pitch.GAP_REQUEST.build(pitch.UNIT, asked.start, len(asked)))
         status = _first(answers, pitch.GAP_RESPONSE)["status"]
@@ -243,7 +245,7 @@ class PitchSubscriber(Subscriber):
     def _give_up(self) -> None:
         if self._ports["spin"]:
             self._spin()
-        elif self._sequencer.gap:
+        else:
             self._sequencer.give_up()
 
     def _spin(self) -> None:
@@ -276,7 +278,7 @@ class PitchSubscriber(Subscriber):
         return answers
 
     def _send(self, server: str, message: bytes) -> None:
-        self._side_links[server].socket.sendall(*pitch.UNSEQUENCED.packets(0, [message]))
+        self._side_links[server].socket.sendall(pitch.unsequenced([message]))
 
     def _answers(self, link: TcpLink) -> Iterator[bytes]:
         def has_messages() -> bool:

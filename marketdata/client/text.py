@@ -112,9 +112,13 @@ def _quote(quote: dict[str, Any]) -> str:
     return " / ".join(sides)
 
 
-def describe_book(symbol: str, view: dict[str, Any]) -> str:
+def book_to_json(view: dict[str, Any]) -> str:
+    return json.dumps(view, default=str)
+
+
+def describe_book(view: dict[str, Any]) -> str:
     """Bids and asks side by side, each with its number of orders or its market."""
-    lines = [symbol + (f"  NBBO {_quote(view['nbbo'])}" if "nbbo" in view else "")]
+    lines = [view["symbol"] + (f"  NBBO {_quote(view['nbbo'])}" if "nbbo" in view else "")]
     rows = list(zip_longest(view["bids"], view["asks"]))
     for bid, ask in rows[:_SHOWN_LEVELS]:
         left = "{:>10} {:>8} {:>10}".format(*_cells(bid))

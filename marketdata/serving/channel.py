@@ -11,8 +11,6 @@ from marketdata.serving.retention import Retention
 from marketdata.wire import tape
 from marketdata.wire.framing import Framing
 
-__all__ = ["HEARTBEAT_S", "Channel", "Counters", "Subscription", "TapeSubscription"]
-
 HEARTBEAT_S: Final = 1.0
 
 

@@ -96,7 +96,7 @@ class _Session(Connection):
 
     def send(self, message: bytes) -> None:
         self._sent_s = time.monotonic()
-        self.write(*UNSEQUENCED.packets(0, [message]))
+        self.write(pitch.unsequenced([message]))
 
     def tick(self, now_s: float) -> None:
         if self.identity is None:
@@ -210,4 +210,4 @@ class SpinSession(_Session):
 
 def _pieces(messages: Iterator[bytes]) -> Iterator[bytes]:
     while piece := list(islice(messages, PIECE_MESSAGES)):
-        yield b"".join(UNSEQUENCED.packets(0, piece))
+        yield pitch.unsequenced(piece)

@@ -143,6 +143,11 @@ class PitchFraming(Framing):
 UNSEQUENCED: Final = PitchFraming(unit=0)
 
 
+def unsequenced(messages: list[bytes]) -> bytes:
+    """As they go to and from the gap proxy and the spin server."""
+    return b"".join(UNSEQUENCED.packets(0, messages))
+
+
 class PitchDecoder:
     """Give it one unit's messages in sequence: each takes its second from the last Time."""
 

@@ -1,0 +1,160 @@
+"""`edgxsim listen`."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any, Final
+
+import typer
+
+from edgxsim.conformance.api import DEFAULT_URL, ControlApi
+from edgxsim.conformance.errors import RefusedError, VenueError
+from edgxsim.conformance.options import VenueOption
+from marketdata.client import text
+from marketdata.client.book import Book, Quotes
+from marketdata.client.capture import CaptureError, read_capture
+from marketdata.client.subscriber import PitchSubscriber, Subscriber, TapeSubscriber
+from marketdata.settings import parse_address, parse_login
+from marketdata.wire.layout import Message
+
+
+class Feed(StrEnum):
+    PITCH = "pitch"
+    TAPE = "tape"
+
+
+_SUBSCRIBERS: Final[dict[Feed, type[Subscriber]]] = {
+    Feed.PITCH: PitchSubscriber,
+    Feed.TAPE: TapeSubscriber,
+}
+
+
+def _option(metavar: str, help_text: str, **more: Any) -> Any:
+    return typer.Option(metavar=metavar, help=help_text, show_default=False, **more)
+
+
+def _port(help_text: str) -> Any:
+    return _option("PORT", help_text, min=1, max=65_535)
+
+
+def listen(
+    feed: Annotated[Feed, typer.Argument(metavar="pitch|tape", case_sensitive=False)],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
+    book: Annotated[str | None, _option("SYMBOL", "Print this book instead of messages.")] = None,
+    count: Annotated[int | None, _option("N", "Stop after printing so many.", min=1)] = None,
+    pcap: Annotated[Path | None, _option("FILE", "Read a capture, not a venue.")] = None,
+    venue: VenueOption = DEFAULT_URL,
+    port: Annotated[int | None, _port("The feed's TCP port, where ports are mapped.")] = None,
+    gap_port: Annotated[int | None, _port("The gap proxy's.")] = None,
+    spin_port: Annotated[int | None, _port("The spin server's.")] = None,
+    udp: Annotated[str | None, _option("ADDRESS:PORT", "Receive here, or join this group.")] = None,
+    feed_interface: Annotated[str | None, _option("ADDRESS", "Where to join the group.")] = None,
+    feed_login: Annotated[
+        str | None,
+        _option("SUBID:USER:PASSWORD", "For the recovery servers.", envvar="EDGXSIM_FEED_LOGIN"),
+    ] = None,
+) -> None:
+    """Print a feed, live or from a capture, recovering gaps.
+
+    Exits 0 when stopped or done, 1 if the venue ends the feed, 2 if it could not start.
+    """
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        if pcap:
+            batches = _from_capture(feed, pcap)
+        else:
+            address = parse_address(udp) if udp else None
+            host, ports = _find_ports(venue, is_asked=not port, is_needed=not udp)
+            options: dict[str, Any] = {
+                "udp": address,
+                "interface": feed_interface,
+                "catch_up": bool(book),
+            }
+            if feed is Feed.PITCH:
+                options |= {
+                    "gap_port": gap_port or ports.get("gap"),
+                    "spin_port": spin_port or ports.get("spin"),
+                    "login": parse_login(feed_login) if feed_login else None,
+                }
+            subscriber = _SUBSCRIBERS[feed](host, port or ports.get(feed), notify=_note, **options)
+            _note(f"listening to {feed} on {udp or f'{host}:{port or ports[feed]}'}")
+            batches = _from_venue(subscriber)
+        if book:
+            kept = Book() if feed is Feed.PITCH else Quotes()
+            views = _books(batches, kept, book.upper(), is_live=not pcap)
+            _print(views, text.book_to_json if as_json else text.describe_book, count)
+        else:
+            _print(batches, text.to_json if as_json else text.describe, count)
+    except KeyboardInterrupt:
+        pass
+    except (ValueError, OSError, VenueError, RefusedError) as error:
+        _note(str(error))
+        raise typer.Exit(2) from None
+
+
+def _note(line: str) -> None:
+    typer.echo(line, err=True)
+
+
+def _find_ports(url: str, is_asked: bool, is_needed: bool) -> tuple[str, dict[str, int]]:
+    """A datagram listener can do without its venue, though not recover."""
+    with closing(ControlApi(url)) as api:
+        try:
+            return api.host, api.get("/health")["ports"] if is_asked else {}
+        except VenueError as error:
+            if is_needed:
+                raise
+            _note(f"{error}; gaps will not be recovered")
+            return api.host, {}
+
+
+def _from_venue(subscriber: Subscriber) -> Iterator[list[Message]]:
+    with subscriber:
+        try:
+            while True:
+                yield subscriber.receive(1)
+        except ConnectionError as error:
+            _note(str(error))
+            raise typer.Exit(1) from None
+
+
+def _from_capture(feed: Feed, path: Path) -> Iterator[list[Message]]:
+    formats = _SUBSCRIBERS[feed]
+    try:
+        with path.open("rb") as file:
+            for message in read_capture(file, formats.framing, formats.new_decoder, _note):
+                yield [message]
+    except (OSError, CaptureError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise ValueError(f"cannot read {feed} from {path}: {cause}") from None
+
+
+def _print(batches: Iterator[list[Any]], write: Callable[[Any], str], count: int | None) -> None:
+    try:
+        for batch in batches:
+            shown = batch[:count]
+            print("".join(f"{write(each)}\n" for each in shown), end="", flush=True)
+            if count and not (count := count - len(shown)):
+                return
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would flush once more at exit.
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _books(
+    batches: Iterator[list[Message]], book: Book | Quotes, symbol: str, is_live: bool
+) -> Iterator[list[dict[str, Any]]]:
+    """A live book whenever it changes, and a capture's at its end."""
+    shown = None
+    for batch in batches:
+        for message in batch:
+            book.apply(message)
+        if is_live and batch and (view := book.view(symbol)) != shown:
+            shown = view
+            yield [view]
+    yield [book.view(symbol)]

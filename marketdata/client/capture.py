@@ -8,7 +8,7 @@ import dpkt
 
 from ..wire.framing import Decoder, Framing, PacketStream
 from ..wire.layout import DecodeError, Message, Packet
-from .sequencer import Sequencer
+from .sequencer import Sequencer, span
 
 _MAX_EARLY_SEGMENTS: Final = 10_000
 _DAMAGE: Final = (dpkt.Error, struct.error, ValueError, IndexError, AttributeError, MemoryError)
@@ -70,21 +70,23 @@ def read_capture(
     Raises CaptureError if the file is no capture, or holds nothing of this feed.
     """
     sequencers: dict[Hashable, Sequencer] = {}
-    is_found = False
+    firsts: dict[Hashable, int] = {}
     for source, packet in _packets(file, framing, notify):
-        is_found = True
         key = packet.stream if packet.sequence else source
         if key not in sequencers:
-            sequencers[key] = Sequencer(new_decoder, notify)
+            sequencers[key], firsts[key] = Sequencer(new_decoder, notify), packet.sequence
+        sequencer, end = sequencers[key], packet.sequence + len(packet.messages)
         if packet.sequence:
-            sequencers[key].accept(packet, source)
+            sequencer.accept(packet, source)
+            if not sequencer.restarts and (early := range(packet.sequence, min(end, firsts[key]))):
+                notify(f"left out {span(early)}, from before the capture began")
         else:
-            sequencers[key].load_image(0, packet.messages)
-        yield from sequencers[key].take()
+            sequencer.load_image(0, packet.messages)
+        yield from sequencer.take()
     for sequencer in sequencers.values():
         sequencer.finish()
         yield from sequencer.take()
-    if not is_found:
+    if not sequencers:
         raise CaptureError("it holds no packets of this feed")
 
 

@@ -201,7 +201,8 @@ class TapeSubscriber(Subscriber):
             self._sequencer.give_up(min(oldest + _MAX_TAPE_REQUEST, gap.stop))
             return range(0)
         asked = gap[:_MAX_TAPE_REQUEST]
-        self._replay_link().socket.sendall(tape.HEADER.pack(self._stream, asked.start, len(asked)))
+        request = tape.HEADER.pack(self._stream or b"", asked.start, len(asked))
+        self._replay_link().socket.sendall(request)
         self._notify(f"asking again for {span(asked)}")
         return asked
 

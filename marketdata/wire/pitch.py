@@ -106,6 +106,8 @@ SPIN_RESPONSE: Final = PitchLayout(0x82, "spin_response", image=U32, orders=U32,
 SPIN_FINISHED: Final = PitchLayout(0x83, "spin_finished", image=U32)
 
 _HEADER: Final = struct.Struct("<HBBI")
+# No real packet is longer, and text, such as FIX, reads as a longer one.
+_JUMBO_FRAME_BYTES: Final = 9_000
 
 
 class PitchFraming(Framing):
@@ -126,7 +128,7 @@ class PitchFraming(Framing):
         if len(data) - start < _HEADER.size:
             return None
         length, count, unit, sequence = _HEADER.unpack_from(data, start)
-        if length < _HEADER.size:
+        if not _HEADER.size <= length <= _JUMBO_FRAME_BYTES:
             raise DecodeError(f"a packet gives its length as {length}")
         position, end = start + _HEADER.size, start + length
         if end > len(data):

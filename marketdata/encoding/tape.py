@@ -188,6 +188,10 @@ class TapeEncoder(Encoder):
             self._messages.append(layout.build(PROCESSOR, event.time_ns))
 
 
+def sale_condition(trade: events.Traded) -> bytes:
+    return _CONDITIONS[trade.kind, trade.extended_hours, trade.size < ROUND_LOT][0]
+
+
 def _quote_condition(bid: int, ask: int) -> bytes:
     return b"R" if bid and ask else b"Y" if bid or ask else b"L"
 

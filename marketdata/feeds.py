@@ -87,9 +87,10 @@ class Feeds:
     def publish(self, events: Sequence[Event]) -> None:
         if messages := self._recovery.encoder.encode(events):
             self._pitch.publish(messages)
+        had_ended = self._tape_encoder.has_ended
         if messages := self._encode_tape(events):
             self._tape.publish(messages)
-            if messages[-1].startswith(tape.END_OF_DAY.head):
+            if self._tape_encoder.has_ended and not had_ended:
                 sequence = self._tape.retention.next_sequence
                 ending = self._tape_framing.header(sequence, tape.END_OF_SESSION, 0)
                 self._tape.send([*self._tape.faults.release(), ending])

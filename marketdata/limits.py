@@ -22,3 +22,4 @@ MAX_CONNECTIONS: Final = 256  # on each of the four ports
 MAX_UNSENT_BYTES: Final = 32 * 1024 * 1024
 MAX_WAITING_REPLAYS: Final = 1_000  # tape requests of one subscriber
 LOGIN_TIMEOUT_S: Final = 10
+SPIN_TIMEOUT_S: Final = 120  # to read one spin

@@ -61,6 +61,7 @@ class TapeEncoder(Encoder):
             }
         )
         self.session = b""  # named after the day on which its numbers began
+        self.has_ended = False
         self._montages: defaultdict[str, Montage] = defaultdict(Montage)
         self._sales = Sales()
         self._halt_numbers: Counter[str] = Counter()
@@ -171,6 +172,7 @@ class TapeEncoder(Encoder):
         self._messages.append(layout.build(PROCESSOR, event.time_ns, symbol, *values))
 
     def _phase(self, event: events.PhaseChanged) -> None:
+        self.has_ended = event.phase is Phase.CLOSED
         if event.phase in _PHASES:
             self._messages.append(_PHASES[event.phase].build(PROCESSOR, event.time_ns))
 
@@ -182,7 +184,7 @@ class TapeEncoder(Encoder):
         for lifting in list(self._liftings.values()):
             self._handlers[type(lifting)](replace(lifting, time_ns=event.time_ns))
         self._montages.clear()
-        self._sales = Sales()
+        self._sales, self.has_ended = Sales(), False
         self.session = self.session or f"{event.day.date.replace('-', '')}ED".encode()
         for layout in tape.START_OF_DAY, *_PASSED.get(event.phase, ()):
             self._messages.append(layout.build(PROCESSOR, event.time_ns))

@@ -81,30 +81,34 @@ class _Session(Connection):
         super().__init__(port_name, peers, recovery.channel.counters)
         self._recovery = recovery
         self._stream = PacketStream(UNSEQUENCED)
-        self._opened_s = self._sent_s = time.monotonic()
+        self._since_s = time.monotonic()  # it connected, logged in or was last sent a beat
         self.identity: tuple[str, str] | None = None
 
     def serve(self, request: dict[str, Any]) -> None:
         raise NotImplementedError
 
-    def idle(self) -> None:
-        """Runs after a second of silence."""
+    def beat(self) -> None:
+        """Runs every second, except during a spin."""
         self.write(UNSEQUENCED.header(0, 0, 0))
 
     def logged_in(self) -> None:
         pass
 
     def send(self, message: bytes) -> None:
-        self._sent_s = time.monotonic()
         self.write(pitch.unsequenced([message]))
 
     def tick(self, now_s: float) -> None:
+        waited_s = now_s - self._since_s
         if self.identity is None:
-            if now_s - self._opened_s >= limits.LOGIN_TIMEOUT_S:
+            if waited_s >= limits.LOGIN_TIMEOUT_S:
                 self.cut_off(f"no Login came in {limits.LOGIN_TIMEOUT_S} seconds")
-        elif now_s - self._sent_s >= HEARTBEAT_S and not self.answers:
-            self.idle()
-            self._sent_s = now_s
+        elif self.answers:
+            # Until the spin ends, its images keep every later change to the book in memory.
+            if waited_s >= limits.SPIN_TIMEOUT_S:
+                self.cut_off(f"it did not read its spin in {limits.SPIN_TIMEOUT_S} seconds")
+        elif waited_s >= HEARTBEAT_S:
+            self._since_s = now_s
+            self.beat()
 
     def received(self, data: bytes) -> None:
         try:
@@ -130,7 +134,7 @@ class _Session(Connection):
         status = self._login_status(login)
         self.send(pitch.LOGIN_RESPONSE.build(status))
         if status == _ACCEPTED:
-            self.identity = login.sub_id, login.user
+            self.identity, self._since_s = (login.sub_id, login.user), time.monotonic()
             self.logged_in()
         else:
             self.cut_off(_LOGIN_REFUSALS[status])
@@ -190,9 +194,9 @@ class SpinSession(_Session):
         self._announced.clear()
 
     def logged_in(self) -> None:
-        self.idle()
+        self.beat()
 
-    def idle(self) -> None:
+    def beat(self) -> None:
         sequence = self._recovery.channel.retention.next_sequence - 1
         self._announced.append((sequence, self._recovery.encoder.take_image()))
         self.send(pitch.SPIN_AVAILABLE.build(sequence))

@@ -173,6 +173,17 @@ async def test_a_large_spin_lets_trading_go_on(serve):
     assert [int.from_bytes(raw[6:14], "little") for raw in image[2:-1]] == list(range(5_000))
 
 
+async def test_a_spin_that_is_not_read_is_cut_off(serve):
+    venue = await serve()
+    venue.publish([add(order_id) for order_id in range(20_000)])
+    wire = await log_in(venue, "spin")
+    wire.send(spin_request(await announced(wire)))
+    await spin_response(wire)
+    venue.feeds.tick(time.monotonic() + 121)
+    assert len(await wire.reader.read()) < 20_000 * 26
+    assert venue.feeds.counters()["pitch"].cut_off == 1
+
+
 async def test_a_tape_request_is_answered_to_its_sender_alone(serve):
     venue = await serve()
     asking, other = await venue.connect("tape"), await venue.connect("tape")

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Final
 
+from edgxsim.conformance.api import escape
 from edgxsim.conformance.barrier import Barrier
 from edgxsim.conformance.dictionary import dictionary
 from edgxsim.conformance.errors import CheckError, Row
@@ -131,17 +132,18 @@ class Actor:
 
     def expect_disconnect(self) -> None:
         session = self.session
-        withheld = self._counts().get("next_out", 0) > session.highest_received + 1
-        on_a_timer = (
-            session.heartbeat_seconds
-            or session.told_to_log_out
-            or withheld
-            or not session.logon_reply
+        self._barrier.settle()
+        on_a_timer = session.is_connected and (
+            not session.logon_reply or session.heartbeat_seconds or self._is_being_logged_out()
         )
-        if not self._wait(
-            lambda: not session.is_connected, bool(on_a_timer) * self._silence_seconds()
-        ):
+        seconds = self._silence_seconds() if on_a_timer else 0
+        if not self._wait(lambda: not session.is_connected, seconds):
             raise CheckError(f"{self._name} is still connected")
+
+    def _is_being_logged_out(self) -> bool:
+        """The venue is asked, because a fault may have kept its Logout from us."""
+        state: str = self._barrier.api.get(f"/sessions/{escape(self.session.sender)}")["state"]
+        return state != "active"
 
     def _counts(self) -> dict[str, int]:
         counts: dict[str, int] = self._barrier.settle()["sessions"].get(self.session.sender, {})

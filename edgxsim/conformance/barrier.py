@@ -30,13 +30,13 @@ class Barrier:
     def __init__(self, api: ControlApi, timeout_seconds: float) -> None:
         self.timeout_seconds = timeout_seconds
         self.parties: list[Party] = []
-        self._api = api
+        self.api = api
 
     def settle(self) -> Progress:
         deadline = time.monotonic() + self.timeout_seconds
         while True:
             overdue = time.monotonic() > deadline
-            progress: Progress = self._api.get("/progress")
+            progress: Progress = self.api.get("/progress")
             behind = [party for party in self.parties if not party.catch_up(progress)]
             if not behind:
                 return progress

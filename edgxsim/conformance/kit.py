@@ -7,7 +7,7 @@ from typing import Any, Self
 from edgxsim.conformance.actor import Actor
 from edgxsim.conformance.api import ControlApi
 from edgxsim.conformance.errors import CheckError, RefusedError, ScriptError
-from edgxsim.conformance.link import parse_address
+from edgxsim.conformance.link import parse_mapped
 from edgxsim.conformance.matching import ABSENT
 from edgxsim.conformance.message import NEW_ORDER, Fields, Message
 from edgxsim.conformance.player import START, Player
@@ -38,8 +38,7 @@ class Venue:
         pitch: str | None = None,
         tape: str | None = None,
     ) -> None:
-        services = {"fix": fix, "pitch": pitch, "tape": tape}
-        mapped = {name: parse_address(text) for name, text in services.items() if text}
+        mapped = parse_mapped(fix=fix, pitch=pitch, tape=tape)
         self._stage = Stage(ControlApi(url, token), mapped)
         self._process: VenueProcess | None = None
         self.url = self._stage.api.url
@@ -109,7 +108,7 @@ class Venue:
         if others or first.line.text:
             raise ScriptError("play takes statements, not scenarios; each test is its own scenario")
         if first.start:
-            self._stage.reset(START | first.start.options)
+            self._stage.reset({**START, **first.start.options})
         player = Player(self._stage)
         try:
             player.perform(first.steps)

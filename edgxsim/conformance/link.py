@@ -19,7 +19,11 @@ class Address(NamedTuple):
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
 
-def parse_address(text: str) -> Address:
+def parse_mapped(**services: str | None) -> dict[str, Address]:
+    return {name: _parse_address(text) for name, text in services.items() if text}
+
+
+def _parse_address(text: str) -> Address:
     host, _, port = text.rpartition(":")
     if not (port.isascii() and port.isdigit() and len(port) <= 5 and 0 < int(port) < 65_536):
         raise VenueError(f"{text!r} is not HOST:PORT, such as 127.0.0.1:9878")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Final
+from typing import Final, TypeVar
 
 from edgxsim.conformance.errors import ScriptError
 from edgxsim.conformance.quickfix import Definition, read_definition
@@ -12,10 +12,12 @@ from edgxsim.textfiles import FileError, read_text
 
 SUITE: Final = Path(__file__).with_name("suite")
 
+Script = TypeVar("Script", bound=Scenario | Definition)
+
 _SUFFIXES: Final = (".fix", ".def")
 
 
-def load(paths: Sequence[Path]) -> list[Scenario | Definition]:
+def load(paths: Sequence[Path], *, as_plans: bool = False) -> list[Scenario | Definition]:
     loaded: list[Scenario | Definition] = []
     mistakes = []
     for given in paths:
@@ -24,15 +26,23 @@ def load(paths: Sequence[Path]) -> list[Scenario | Definition]:
             mistakes.append(f"{given}: there is no .fix or .def file in this folder")
         for path in files:
             try:
-                if path.suffix.lower() == ".def":
+                if path.suffix.lower() == ".def" and not as_plans:
                     loaded.append(read_definition(path))
                 else:
-                    loaded += parse_script(read_text(path), path)
+                    loaded += parse_script(read_text(path), path, is_plan=as_plans)
             except (ScriptError, FileError) as error:
                 mistakes.append(str(error))
     if mistakes:
         raise ScriptError("\n".join(mistakes))
     return loaded
+
+
+def select(scripts: Sequence[Script], keyword: str) -> list[Script]:
+    wanted = keyword.lower()
+    chosen = [each for each in scripts if wanted in f"{each.path.name}\n{each.title}".lower()]
+    if not chosen:
+        raise ScriptError(f"no scenario has {keyword!r} in its title or file name")
+    return chosen
 
 
 def _files_in(folder: Path) -> list[Path]:

@@ -13,10 +13,12 @@ from edgxsim.conformance.message import ENVELOPE, Fields, Message, shown
 
 ABSENT: Final = "-"
 VARIABLE: Final = re.compile(r"\$\w+")
+VARIABLE_IN_TEXT: Final = re.compile(r"\$[A-Za-z_]\w*")  # where $10 is a price
 
 Variables = dict[str, str]  # by name, with its $
 Key = TypeVar("Key", int, str)
 
+_STAMP: Final = re.compile(r"[0-9]{8}-[0-9:]{8}(\.[0-9]+)?")
 _NUMBER: Final = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)")
 
 
@@ -68,6 +70,8 @@ def matches(pattern: str, value: str | None) -> bool:
 def _equal(expected: str, value: str | None) -> bool:
     if value is not None and _NUMBER.fullmatch(expected) and _NUMBER.fullmatch(value):
         return Decimal(expected) == Decimal(value)
+    if value is not None and _STAMP.fullmatch(expected) and _STAMP.fullmatch(value):
+        return expected[:17] == value[:17] and expected[18:].rstrip("0") == value[18:].rstrip("0")
     return expected == value
 
 

@@ -13,6 +13,7 @@ Fields = tuple[tuple[int, str], ...]
 
 HEARTBEAT: Final = "0"
 TEST_REQUEST: Final = "1"
+RESEND_REQUEST: Final = "2"
 SEQUENCE_RESET: Final = "4"
 LOGOUT: Final = "5"
 LOGON: Final = "A"

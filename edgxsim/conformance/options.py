@@ -20,6 +20,16 @@ FixOption = Annotated[
     str | None,
     typer.Option(metavar="HOST:PORT", help="The venue's FIX port, where ports are mapped."),
 ]
+PitchOption = Annotated[
+    str | None, typer.Option(metavar="HOST:PORT", help="Likewise, its PITCH TCP port.")
+]
+TapeOption = Annotated[
+    str | None, typer.Option(metavar="HOST:PORT", help="Likewise, its tape TCP port.")
+]
+KeywordOption = Annotated[
+    str,
+    typer.Option("-k", metavar="TEXT", help="Only scenarios whose title or file name has this."),
+]
 JunitOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a JUnit XML report.")]
 HtmlOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Write an HTML report.")]
 

@@ -87,7 +87,7 @@ class Player:
         patience_seconds = stage.barrier.timeout_seconds if stage.clock_runs else 0
         match statement:
             case script.Call():
-                self._control(statement)
+                self.control(statement)
             case script.Refused(call, because):
                 self._expect_refusal(call, because)
             case script.Sends() | script.Gets() | script.LogsOn() | script.Does():
@@ -95,7 +95,7 @@ class Player:
             case script.OrderIs():
                 self._check_order(statement)
             case script.SymbolIs(symbol, expected):
-                state = stage.api.get(f"/symbols/{escape(self._fill(symbol))}", limit=1)
+                state = stage.api.get(f"/symbols/{escape(self.fill(symbol))}", limit=1)
                 received = {"status": state["status"], **state["nbbo"]}
                 check_values(symbol, expected, received, self.variables)
             case script.OrdersAre():
@@ -128,14 +128,14 @@ class Player:
                 raise CheckError(unknown("session", actor.session.sender, known)) from None
             raise
 
-    def _control(self, call: script.Call) -> None:
+    def control(self, call: script.Call) -> None:
         self.stage.conversation.append(Entry("control", Direction.TO_VENUE, self.line.text))
-        values = {key: self._fill(value) for key, value in call.values.items()}
+        values = {key: self.fill(value) for key, value in call.values.items()}
         self.stage.control(replace(call, values=values))
 
     def _expect_refusal(self, call: script.Call, because: str) -> None:
         try:
-            self._control(call)
+            self.control(call)
         except RefusedError as refusal:
             cause = str(refusal)
             self.stage.conversation.append(Entry("control", Direction.FROM_VENUE, cause))
@@ -146,7 +146,7 @@ class Player:
             raise CheckError("the venue did not refuse it")
 
     def _check_order(self, statement: script.OrderIs) -> None:
-        name = self._fill(statement.client_order_id)
+        name = self.fill(statement.client_order_id)
         found = [
             order
             for order in self.stage.api.get("/orders", client_order_id=name)["orders"]
@@ -168,11 +168,11 @@ class Player:
         check_values(f"order {name}", statement.values, received, self.variables)
 
     def _check_orders(self, statement: script.OrdersAre) -> None:
-        pages = self.stage.api.pages(f"/symbols/{escape(self._fill(statement.symbol))}")
+        pages = self.stage.api.pages(f"/symbols/{escape(self.fill(statement.symbol))}")
         received = [
             order["client_order_id"] for page in pages for order in page[statement.listed_as]
         ]
-        expected = [self._fill(name) for name in statement.client_order_ids]
+        expected = [self.fill(name) for name in statement.client_order_ids]
         if received != expected:
             pairs = zip_longest(expected, received, fillvalue=ABSENT)
             raise CheckError(
@@ -180,8 +180,8 @@ class Player:
                 [Row(str(at), want, got, want == got) for at, (want, got) in enumerate(pairs, 1)],
             )
 
-    def _fill(self, value: Any) -> Any:
+    def fill(self, value: Any) -> Any:
         return self.variables.get(value, value)
 
     def _fill_fields(self, fields: Fields) -> Fields:
-        return tuple((tag, self._fill(value)) for tag, value in fields)
+        return tuple((tag, self.fill(value)) for tag, value in fields)

@@ -16,7 +16,7 @@ class Recorded(NamedTuple):
     message: Message
 
 
-def read_recorded(api: ControlApi, session: str, after: int = 0) -> list[Recorded]:
+def read_recorded(api: ControlApi, session: str, after: int = -1) -> list[Recorded]:
     """The session's recent messages, oldest first."""
     recorded = []
     for page in api.pages(f"/sessions/{escape(session)}/messages", after=after):

@@ -40,7 +40,6 @@ class Session:
         self.logon_reply: Message | None = None
         self.told_to_log_out = False
         self.sender = name  # as the venue knows this connection
-        self.highest_received = 0
         self._address = address
         self._target = target
         self._conversation = conversation
@@ -91,11 +90,9 @@ class Session:
             message = decode(frame)
             self.inbox.append(message)
             self._conversation.append(Entry(self.name, Direction.FROM_VENUE, message))
-            self.highest_received = max(self.highest_received, _number(message.get(34)))
             self.told_to_log_out |= message.type == LOGOUT
             if message.type == LOGON:
                 self.logon_reply = message
-                self.highest_received = _number(message.get(34))
         if not self.link.is_open:
             self._closed("is disconnected by the venue")
 

@@ -34,8 +34,9 @@ class Stage:
         self.comp_id: str = health["comp_id"]
         self.addresses = {name: Address(api.host, port) for name, port in health["ports"].items()}
         self.addresses |= mapped or {}
-        # Where ports are mapped, the gap proxy's own number may be another program's.
-        self._gap_port = None if mapped else self.addresses["gap"].port
+        # Where PITCH is mapped, the gap proxy's own number may be another program's.
+        known = "gap" in (mapped or {}) or "pitch" not in (mapped or {})
+        self._gap_port = self.addresses["gap"].port if known else None
         self.session_names = list(self.barrier.settle()["sessions"])
         self._actors: dict[str, Actor] = {}
         self._feeds: dict[str, Feed] = {}
@@ -45,7 +46,7 @@ class Stage:
         body = {"sessions": True, **options}
         self._close_feeds()
         if body["sessions"]:
-            self._close_sessions()
+            self.close_sessions()
         self.conversation.clear()
         self.control(Call("start", "POST", "/reset", body))
 
@@ -77,10 +78,10 @@ class Stage:
 
     def close(self) -> None:
         self._close_feeds()
-        self._close_sessions()
+        self.close_sessions()
         self.api.close()
 
-    def _close_sessions(self) -> None:
+    def close_sessions(self) -> None:
         for actor in self._actors.values():
             actor.session.disconnect()
         self._actors.clear()

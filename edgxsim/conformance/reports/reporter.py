@@ -3,32 +3,27 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Protocol
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from rich.text import Text
 
 from edgxsim.conformance.errors import printable
+from edgxsim.conformance.quickfix import Definition
 from edgxsim.conformance.reports.html import render_html
 from edgxsim.conformance.reports.junit import render_junit
 from edgxsim.conformance.results import Outcome, Result, count, summarize
-from edgxsim.conformance.script.statements import Line
+from edgxsim.conformance.script.statements import Scenario
 from edgxsim.textfiles import FileError
-
-
-class Planned(Protocol):
-    @property
-    def path(self) -> Path: ...
-    @property
-    def title(self) -> str: ...
-    @property
-    def line(self) -> Line: ...
 
 
 class Reporter:
     def __init__(
-        self, title: str, planned: Sequence[Planned], junit: Path | None, html: Path | None
+        self,
+        title: str,
+        planned: Sequence[Scenario | Definition],
+        junit: Path | None,
+        html: Path | None,
     ) -> None:
         self.results = [
             Result(each.path, each.title, Outcome.NOT_RUN, each.line) for each in planned

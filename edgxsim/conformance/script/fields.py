@@ -17,9 +17,10 @@ OLD_IDS_AND_TIMES: Final = OLD_ENVELOPE | {17, 19, 37, 42, 60, 122, 198}
 
 _LONGEST_CODE: Final = 3
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
+_SEPARATOR: Final = r"\x01|\^A|\|"
 # A log's own prefix, such as a time stamp, may stand before a whole message.
 _PASTE: Final = re.compile(
-    r"""(?:[^#=]*?(?=8=FIX)|["']?(?=35=))(?P<first>[0-9]+=[\w.]+)(?P<separator>\x01|\^A|\|)"""
+    rf"""(?:[^#=]*?(?=8=FIX)|["']?(?=35=))(?P<first>[0-9]+=[\w.]+)(?P<separator>{_SEPARATOR})"""
 )
 
 
@@ -54,7 +55,7 @@ def read_type(word: str) -> str:
 
 
 def read_fields(words: Sequence[str]) -> Fields:
-    return tuple(_read_field(word) for word in words)
+    return tuple(_read_field(field) for word in words for field in _split_joined(word))
 
 
 def lacking(candidates: Iterable[tuple[int, str]], fields: Fields) -> Fields:
@@ -67,10 +68,16 @@ def _split_paste(text: str, separator: str) -> tuple[list[str], str]:
     """The message ends with its CheckSum or, failing that, with the last field that is joined."""
     mark = re.escape(separator)
     end = re.search(rf"{mark}10=[0-9]+(?:{mark})?[\"']?", text)
-    end = end or re.match(rf".*{mark}[^\s#]*", text, re.DOTALL)
+    end = end or re.match(rf".*{mark}[0-9]+=[^\s#]*|.*?{mark}", text, re.DOTALL)
     assert end is not None
     pasted = text[: end.end()].rstrip("\"'").split(separator)
     return [Quoted(word.lstrip()) for word in pasted if word.strip()], text[end.end() :]
+
+
+def _split_joined(word: str) -> list[str]:
+    """`11=a|54=1|` is a piece of a log, where `11=a|b` is one field."""
+    fields = re.split(rf"(?:{_SEPARATOR})(?=[0-9]+=|$)", word)
+    return [word] if isinstance(word, Quoted) or not any(fields[1:]) else list(filter(None, fields))
 
 
 def _read_field(word: str) -> tuple[int, str]:

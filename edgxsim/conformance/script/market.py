@@ -141,8 +141,16 @@ def _tape(words: Words) -> FeedShows | FeedSkips:
     if first == "skip" and len(words) == 1:
         return FeedSkips("tape")
     # A symbol may be spelt like a kind, but no kind is followed by a price.
-    named = first in _TAPE_FORMS and not "".join(words[1:2])[:1].isdigit()
-    kind, given = (first, list(words[1:])) if named else ("trade", list(words))
+    priced = len(words) > 1 and not words[1][:1].isalpha()
+    named = (
+        bool(words)
+        and first != "nothing"
+        and not priced
+        and (first in _TAPE_FORMS or words[0].islower())
+    )
+    kind, given = ("trade", list(words))
+    if named:
+        kind, given = one_of("tape message", first, _TAPE_FORMS), list(words[1:])
     names = _TAPE_FORMS[kind].split()
     if nothing := bool(given) and given[-1].lower() == "nothing":
         names = [name for name in names if name == "MARKET"]
@@ -150,8 +158,6 @@ def _tape(words: Words) -> FeedShows | FeedSkips:
     elif names[-1].startswith("[") and len(given) == len(names) - 1:
         given.append("")
     if len(given) != len(names):
-        if not named and words and words[0].islower():
-            one_of("tape message", first, [*_TAPE_FORMS, "nothing", "skip"])
         raise ScriptError(f"write it as: tape {f'{kind} ' * named}{_TAPE_FORMS[kind]}")
     values: dict[str, str] = {}
     for name, word in zip(names, given, strict=True):

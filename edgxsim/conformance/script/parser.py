@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Final
 
 from edgxsim.conformance.errors import ScriptError, printable
-from edgxsim.conformance.matching import VARIABLE
+from edgxsim.conformance.matching import VARIABLE, VARIABLE_IN_TEXT
 from edgxsim.conformance.message import NEW_ORDER, Fields
-from edgxsim.conformance.script.controls import CONTROLS, one_of, read_control
+from edgxsim.conformance.script.controls import CONTROLS, read_control
 from edgxsim.conformance.script.fields import (
     OLD_ENVELOPE,
     OLD_IDS_AND_TIMES,
@@ -19,6 +19,7 @@ from edgxsim.conformance.script.fields import (
 )
 from edgxsim.conformance.script.market import MARKET_STATEMENTS
 from edgxsim.conformance.script.statements import (
+    Allow,
     Ask,
     Call,
     Does,
@@ -42,7 +43,7 @@ from edgxsim.spelling import misspelling_of, unknown
 
 CLIENT: Final = "CLIENT"  # in a certification plan, the session that is being certified
 
-_KEYWORDS: Final = ("scenario", "default", "refused", "ask", *CONTROLS, *MARKET_STATEMENTS)
+_KEYWORDS: Final = ("scenario", "default", "refused", "ask", "allow", *CONTROLS, *MARKET_STATEMENTS)
 _PHRASES: Final = ("sends", "gets", "enters", "logs on", *Verb)
 _VERBS: Final = {phrase.split()[0] for phrase in _PHRASES}
 _MOST_MISTAKES: Final = 20
@@ -140,10 +141,15 @@ class _Block:
             yield Refused(
                 read_control(words[:-2] if explained else words), words[-1] if explained else "*"
             )
-        elif self.is_plan and words:
-            yield Ask(words[0], read_options(words[1:], None))
+        elif not self.is_plan:
+            hint = "; did you mean asks?" if keyword == "ask" else ""
+            raise ScriptError(f"{keyword} is for certification plans{hint}")
+        elif keyword == "allow":
+            yield Allow(tuple(words))
+        elif not words or any("=" not in word for word in words[1:]):
+            raise ScriptError('write it as: ask "TEXT" [KEY=VALUE ...]')
         else:
-            raise ScriptError("ask TEXT is for certification plans; did you mean asks?")
+            yield Ask(words[0], read_options(words[1:], None))
 
     def _read_session(self, session: str, text: str) -> Iterator[Statement]:
         verb, rest = _first_word(text)
@@ -165,12 +171,14 @@ class _Block:
             yield Gets(session, *read_message(rest, OLD_IDS_AND_TIMES))
         elif verb in ("sends", "enters"):
             yield from self._read_sending(session, rest, watched=watched, enters=verb == "enters")
-        elif verb not in _VERBS and (session.islower() or not misspelling_of(verb, _VERBS)):
-            if session.isupper() and not misspelling_of(session.lower(), _KEYWORDS):
-                raise ScriptError(unknown(f"verb after {session}:", verb, _PHRASES))
-            raise ScriptError(unknown("statement", session, _KEYWORDS))
+        elif verb in _VERBS:
+            raise ScriptError(unknown("verb", phrase, _PHRASES))
+        elif misspelling_of(verb, _VERBS) or (
+            session.isupper() and not misspelling_of(session.lower(), _KEYWORDS)
+        ):
+            raise ScriptError(unknown("verb", verb, _PHRASES))
         else:
-            one_of("verb", phrase if verb in _VERBS else verb, _PHRASES)
+            raise ScriptError(unknown("statement", session, _KEYWORDS))
 
     def _read_sending(
         self, session: str, text: str, *, watched: bool, enters: bool
@@ -178,7 +186,7 @@ class _Block:
         if enters and not re.search(r"\b35=", text.partition("#")[0]):
             text = f"{NEW_ORDER} {text}"
         message_type, fields = read_message(text, OLD_IDS_AND_TIMES if watched else OLD_ENVELOPE)
-        if message_type == NEW_ORDER and not watched:
+        if message_type == NEW_ORDER:
             fields += lacking(self.defaults, fields)
         yield Sends(session, message_type, fields)
         if enters:
@@ -205,7 +213,7 @@ class _Block:
             case OrdersAre(symbol, _, names):
                 used = [symbol, *names]
             case Ask(text, details):
-                used = [*re.findall(r"\$[A-Za-z_]\w*", text), *details.values()]
+                used = [*VARIABLE_IN_TEXT.findall(text), *details.values()]
             case FeedShows(values=shown):
                 taken = (shown or {}).values()
         for name in _variables(used):

@@ -102,10 +102,17 @@ class Ask:
     details: Mapping[str, str]
 
 
+@dataclass(frozen=True)
+class Allow:
+    """In a certification plan, findings that the step provokes on purpose."""
+
+    kinds: tuple[str, ...]
+
+
 SessionStatement = Sends | Gets | LogsOn | Does
 Statement = (
-    Call | Refused | SessionStatement | OrderIs | SymbolIs | OrdersAre | FeedShows | FeedSkips | Ask
-)
+    Call | Refused | SessionStatement | OrderIs | SymbolIs | OrdersAre | FeedShows | FeedSkips
+) | (Ask | Allow)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,74 @@
+"""One symbol: its two sides, the orders that wait off them, and the state of its market."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Final
+
+from exchange.events import Nbbo, TradingStatus
+from exchange.state.order import Order
+from exchange.state.ranking import ABSENT, BookSide
+from exchange.symbols import Symbol
+
+# Who goes first among the orders that are about to arrive.
+RETURNED: Final = 0
+TRIGGERED: Final = 1
+
+
+class HaltState(Enum):
+    HALTED = auto()
+    RESUMING = auto()  # the halt is lifted, and the re-opening waits for its price
+
+
+@dataclass(slots=True)
+class OpeningWait:
+    """What has been seen so far of the conditions for an opening price (Rule 11.7(c), (e))."""
+
+    reopening: bool
+    listing_traded: bool = False
+    listing_quoted: bool = False
+    conditions_met: bool = False
+
+
+class Book:
+    def __init__(self, symbol: Symbol, previous_close: int, reserve_tier: int) -> None:
+        self.symbol = symbol
+        self.name = symbol.name
+        self.bids = BookSide(1, reserve_tier)
+        self.asks = BookSide(-1, reserve_tier)
+        self.bids.contra, self.asks.contra = self.asks, self.bids
+        self.off_book: dict[Order, None] = {}
+        self.resting_away: dict[Order, None] = {}
+        self.arriving: list[tuple[int, int, Order]] = []  # a heap; empty between commands
+
+        self.nbbo: Nbbo = (None, None)
+        self.published_quote = (ABSENT, 0, ABSENT, 0)
+        self.previous_close = previous_close
+        self.last_sale = previous_close  # the latest round lot of Regular Trading Hours
+        self.last_print = previous_close  # the latest round lot of any session
+        self.listing_has_traded = False
+        self.bands: tuple[int | None, int | None] = (None, None)
+        self.breaker = False
+
+        self.status = TradingStatus.CLOSED
+        self.opened = False
+        self.halt: HaltState | None = None
+        self.is_open = False  # opened, and not halted
+        self.opening_wait: OpeningWait | None = None
+        self.awaits_reopening_auction = False
+        self.has_indicative_value = True
+        self.halted_for_indicative_value = False
+
+        self.watched = 0  # how many orders are on the two watchlists
+        self.has_maker_pegs = False
+        # The market as it stood when those orders were last priced, and last searched for
+        # trades among themselves. None has the work done again.
+        self.priced_for: tuple[int, ...] | None = None
+        self.uncrossed_for: tuple[object, ...] | None = None
+
+    def refresh_nbbo(self) -> None:
+        bid, ask = self.bids.best, self.asks.best
+        self.nbbo = (None if bid == ABSENT else bid, None if ask == ABSENT else -ask)
+
+    @property
+    def is_crossed(self) -> bool:
+        return self.bids.best + self.asks.best > 0

@@ -1,0 +1,82 @@
+"""Everything that a rule may read or change, from one start or reset to the next."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import count
+from random import Random
+
+from exchange.commands import NewOrder
+from exchange.events import Event, Nbbo, Noted
+from exchange.hours import Day, Hours, Phase
+from exchange.reasons import Note, NotFoundError
+from exchange.rulebooks import Rulebook
+from exchange.state.book import Book
+from exchange.state.ledger import Ledger
+from exchange.state.order import Order
+from exchange.state.ranking import HIDDEN, RESERVE
+from exchange.state.timers import Timers
+from exchange.symbols import AWAY_MARKETS, Symbol
+from exchange.terms import Fees
+
+
+@dataclass(slots=True)
+class AwayMarket:
+    fills: bool = True
+    latency_ns: int = 0
+
+
+class Market:
+    def __init__(
+        self,
+        rulebook: Rulebook,
+        symbols: Iterable[Symbol],
+        closes: Mapping[str, int],
+        day: Day,
+        now_ns: int,
+        seed: int,
+        fees: Fees,
+        ledger: Ledger,
+    ) -> None:
+        self.rulebook = rulebook
+        self.hours = Hours(day, rulebook.first_trading_hour)
+        self.now_ns = now_ns
+        self.phase = self.hours.phase_at(now_ns)
+        self.regular_hours = self.phase is Phase.REGULAR
+        self.fees = fees
+        self.ledger = ledger
+        self.random = Random(seed)
+        self.stamps = count(1)
+        self.timers = Timers()
+        self.expiring: dict[int, dict[Order, None]] = {}
+        self.events: list[Event] = []
+        self.away_markets = {name: AwayMarket() for name in AWAY_MARKETS}
+        reserve_tier = HIDDEN if rulebook.ranks_hidden_interest_together else RESERVE
+        self.books = {
+            symbol.name: Book(symbol, closes.get(symbol.name, symbol.previous_close), reserve_tier)
+            for symbol in symbols
+        }
+
+    def book(self, symbol: str) -> Book:
+        if symbol not in self.books:
+            raise NotFoundError(f"unknown symbol {symbol}")
+        return self.books[symbol]
+
+    def away_market(self, name: str) -> AwayMarket:
+        if name not in self.away_markets:
+            raise NotFoundError(f"unknown market {name}: choose from {', '.join(AWAY_MARKETS)}")
+        return self.away_markets[name]
+
+    def about(self, order: Order) -> tuple[int, int, NewOrder, int, int, int, Nbbo]:
+        """The fields that every event about an order starts with."""
+        return (
+            self.now_ns,
+            order.id,
+            order.terms,
+            order.leaves,
+            order.filled,
+            order.notional,
+            order.book.nbbo,
+        )
+
+    def note(self, order: Order, note: Note) -> None:
+        self.events.append(Noted(*self.about(order), note))

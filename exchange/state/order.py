@@ -1,0 +1,161 @@
+"""An order: its terms as the rules read them, where it is, and its three prices.
+
+Every price here is signed (see `exchange.prices`).
+"""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TYPE_CHECKING, Final
+
+from exchange.commands import CancelOrder, NewOrder
+from exchange.events import OrderStatus
+from exchange.prices import ROUND_LOT, UNBOUNDED, format_price
+from exchange.reasons import Reason
+from exchange.routing_options import Route
+from exchange.terms import (
+    Auctions,
+    Instructions,
+    Peg,
+    PortRules,
+    Repricing,
+    Routing,
+    SelfTradeAction,
+    Side,
+)
+
+if TYPE_CHECKING:
+    from exchange.state.book import Book
+    from exchange.state.ledger import Port
+    from exchange.state.ranking import AwayQuote, BookSide
+
+
+class Place(StrEnum):
+    INCOMING = "incoming"  # only while a command is being applied
+    BOOK = "book"
+    QUEUED = "queued"
+    STOPPED = "stopped"
+    UNPRICED = "unpriced"
+    ROUTED = "routed"
+    DONE = "done"
+
+
+# An enum's members are slow to look up, and these are read for every order.
+INCOMING: Final = Place.INCOMING
+BOOK: Final = Place.BOOK
+DONE: Final = Place.DONE
+_BUY: Final = Side.BUY
+_SELL_SHORT: Final = Side.SELL_SHORT
+
+
+@dataclass(frozen=True, slots=True)
+class Handling:
+    """A set of instructions with its port's defaults and the rulebook applied."""
+
+    instructions: Instructions
+    rules: PortRules
+    from_ns: int
+    until_ns: int
+    waits_for_opening: bool
+    immediate: bool
+    all_or_none: bool
+    is_market: bool
+    is_iso: bool
+    peg: Peg | None
+    hidden: bool
+    repricing: Repricing
+    post_only: bool
+    max_floor: int
+    minimum: int
+    discretion: int
+    route: Route | None
+    auctions: Auctions | None
+    reroutes: Routing | None  # Aggressive or Super Aggressive
+    attribution: str | None
+    self_trade_key: tuple[str, str, str] | None
+    self_trade_action: SelfTradeAction | None
+    plain: bool  # displayed in full, with one price that no quote moves once it stands at its limit
+
+
+@dataclass(slots=True)
+class Trip:
+    """An order's dealings with other markets."""
+
+    tried: dict[str, "AwayQuote"] = field(default_factory=dict)
+    unanswered: int = 0
+    resting_at: str | None = None
+    auction: Auctions | None = None  # OPEN stands for a re-opening too
+    recalled: bool = False
+    request: CancelOrder | None = None  # waits for the order's return
+    ending: Reason | None = None  # and so does this
+
+
+class Order:
+    __slots__ = (
+        *("id", "terms", "handling", "port", "book", "side", "place", "trip"),
+        *("replaced", "cancelled"),
+        *("leaves", "filled", "notional", "reserve", "received", "stamp"),
+        *("limit", "stop", "collar", "short", "odd_lot", "iso", "repricing", "ceiling", "slid"),
+        *("ranked", "display", "reach", "rank", "watched", "shown_above_bid"),
+        *("feed_id", "feed_price", "feed_size", "in_quote"),
+    )
+
+    def __init__(
+        self, order_id: int, terms: NewOrder, handling: Handling, port: "Port", book: "Book"
+    ) -> None:
+        self.id = order_id
+        self.port = port
+        self.book = book
+        self.side: BookSide = book.bids if terms.side is _BUY else book.asks
+        self.place: Place = INCOMING
+        self.replaced = False
+        self.cancelled = False
+        self.trip: Trip | None = None
+        self.leaves = terms.quantity
+        self.filled = 0
+        self.notional = 0
+        self.received = 0  # when it was entered; like `stamp`, a count and not a time of day
+        self.stamp = 0  # its time priority
+        self.stop: int | None = None  # until it is triggered
+        self.collar = UNBOUNDED
+        self.rank = 0  # the queue that holds it on the book
+        self.watched = False
+        self.shown_above_bid = False
+        # What the feed shows of it, and whether those shares count toward EDGX's quote.
+        self.feed_id = order_id
+        self.feed_price = 0
+        self.feed_size = 0
+        self.in_quote = False
+        self.terms = terms
+        self.handling = handling
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """Take up the terms as a new arrival would, forgetting any earlier re-pricing."""
+        terms, handling = self.terms, self.handling
+        price = terms.price
+        limit = UNBOUNDED if price is None else price * self.side.sign
+        self.limit = limit
+        self.short = terms.side is _SELL_SHORT
+        self.odd_lot = terms.quantity < ROUND_LOT
+        self.iso = handling.is_iso  # until it first rests or waits
+        self.repricing = handling.repricing
+        self.ceiling = limit  # re-pricing never takes it further than this
+        self.slid = False
+        self.reserve = 0
+        # The three prices. `reach` is the discretionary one, before anything cuts it short.
+        self.ranked = limit
+        self.display: int | None = None
+        self.reach = limit
+
+    @property
+    def status(self) -> OrderStatus:
+        if self.place is DONE:
+            return OrderStatus.CANCELLED if self.cancelled else OrderStatus.FILLED
+        if self.filled:
+            return OrderStatus.PARTIALLY_FILLED
+        return OrderStatus.REPLACED if self.replaced else OrderStatus.NEW
+
+    def describe(self) -> str:
+        price = self.terms.price
+        side = "buy" if self.side.sign > 0 else "sell"
+        return side if price is None else f"{side} at {format_price(price)}"

@@ -1,0 +1,190 @@
+"""Rule 11.9: one side of a book, ranked by price, then by tier, then by time.
+
+A *rank* packs the first two into an integer that sorts best first. Its price is negated, which is
+how an order on the other side sees it.
+"""
+
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Final
+
+from sortedcontainers import SortedList
+
+from exchange.prices import ROUND_LOT, UNBOUNDED
+from exchange.state.order import Order
+from exchange.state.watchlist import Watchlist
+from exchange.terms import Peg
+
+# The tiers. Discretion comes after reserve, and has no queue: it is not a ranked price.
+DISPLAYED: Final = 0  # at the midpoint, also Hide Not Slide and displayed odd lots
+MIDPOINT: Final = 1
+HIDDEN: Final = 2
+PEGGED: Final = 3
+RESERVE: Final = 4
+SUPPLEMENTAL: Final = 5
+
+TIER_BITS: Final = 3
+TIER_MASK: Final = (1 << TIER_BITS) - 1
+NO_RANK: Final = UNBOUNDED << TIER_BITS
+ABSENT: Final = -UNBOUNDED  # as a side's best price: there is none
+
+
+@dataclass(slots=True, eq=False)
+class AwayQuote:
+    market: str
+    price: int
+    size: int
+
+
+class BookSide:
+    """Prices are signed, so the greatest is the best on either side."""
+
+    __slots__ = (
+        *("sign", "contra", "reserve_tier", "ranks", "queues", "best_rank", "watchlist", "stops"),
+        *("shown", "shown_prices", "pegged", "top", "quote", "quote_changed"),
+        *("away_quotes", "away", "away_or_dark", "sweep", "band"),
+    )
+    contra: "BookSide"
+
+    def __init__(self, sign: int, reserve_tier: int) -> None:
+        self.sign = sign
+        self.reserve_tier = reserve_tier
+        self.ranks: SortedList[int] = SortedList()
+        self.queues: dict[int, OrderedDict[Order, None]] = {}
+        self.best_rank = NO_RANK
+        self.watchlist = Watchlist()
+        self.stops: SortedList[tuple[int, int, Order]] = SortedList()
+
+        self.shown: dict[int, int] = {}  # displayed shares at each price
+        self.shown_prices: SortedList[int] = SortedList()  # negated
+        self.pegged: dict[int, int] = {}  # the part of `shown` that belongs to pegs
+        self.top = ABSENT  # the best displayed price
+        self.quote = ABSENT  # the best one that adds up to a round lot
+        self.quote_changed = False
+
+        self.away_quotes: dict[str, AwayQuote] = {}
+        self.away = ABSENT  # the best protected quote of another market
+        self.away_or_dark = ABSENT
+        self.sweep: Order | None = None  # a resting ISO that has cleared the other side's quotes
+        self.band = UNBOUNDED  # the most aggressive price that the price bands allow now
+
+    @property
+    def best(self) -> int:
+        """This side of the NBBO."""
+        return self.away if self.away > self.quote else self.quote
+
+    def best_unpegged(self) -> int:
+        return max(self.away, self.unpegged_quote())
+
+    def unpegged_quote(self) -> int:
+        if self.quote not in self.pegged:
+            return self.quote
+        for negated in self.shown_prices:
+            if self.shown[-negated] - self.pegged.get(-negated, 0) >= ROUND_LOT:
+                return -negated
+        return ABSENT
+
+    def quote_from(self, price: int) -> int:
+        """What EDGX's quote would be with nothing displayed at a better price than this."""
+        for negated in self.shown_prices.irange(-price):
+            if self.shown[-negated] >= ROUND_LOT:
+                return -negated
+        return ABSENT
+
+    def midpoint(self) -> int | None:
+        """Rounded to this side's passive side. None unless the NBBO is two-sided and uncrossed."""
+        near, far = self.best, -self.contra.best
+        return (near + far) // 2 if ABSENT < near <= far < UNBOUNDED else None
+
+    def plain_price(self, signed: int | None) -> int | None:
+        return None if signed is None or signed == ABSENT else signed * self.sign
+
+    def show(self, price: int, shares: int, peg: Peg | None) -> None:
+        """Count more shares, or fewer, as displayed."""
+        shown = self.shown
+        if peg is not None:
+            pegged = self.pegged.pop(price, 0) + shares
+            if pegged:
+                self.pegged[price] = pegged
+        if price in shown:
+            shares += shown[price]
+        else:
+            self.shown_prices.add(-price)
+            if price > self.top:
+                self.top = price
+        if shares:
+            shown[price] = shares
+        else:
+            del shown[price]
+            self.shown_prices.remove(-price)
+            if price == self.top:
+                self.top = -self.shown_prices[0] if shown else ABSENT
+        if price >= self.quote:
+            if shares >= ROUND_LOT:
+                self.quote = price
+            elif price == self.quote:
+                top = self.top
+                self.quote = top if shown.get(top, 0) >= ROUND_LOT else self.quote_from(price)
+            else:
+                return
+            self.quote_changed = True
+
+    def add(self, order: Order, tier: int) -> None:
+        """Put an order at the back of the queue for its ranked price."""
+        order.rank = rank = -order.ranked << TIER_BITS | tier
+        self.enqueue(order, rank)
+        if order.reserve:
+            self.enqueue(order, self.reserve_rank(order))
+
+    def remove(self, order: Order) -> None:
+        self.dequeue(order, order.rank)
+        if order.reserve:
+            self.dequeue(order, self.reserve_rank(order))
+
+    def restore_time_priority(self, order: Order) -> None:
+        """Move an order that was just added ahead of those with a later stamp."""
+        queue = self.queues[order.rank]
+        later = []
+        for other in reversed(queue):
+            if other.stamp < order.stamp:
+                break
+            if other is not order:
+                later.append(other)
+        for other in reversed(later):
+            queue.move_to_end(other)
+
+    def shrink_reserve(self, order: Order, shares: int) -> None:
+        if order.reserve > shares:
+            order.reserve -= shares
+        elif order.reserve:
+            order.reserve = 0
+            self.dequeue(order, self.reserve_rank(order))
+
+    def reserve_rank(self, order: Order) -> int:
+        return order.rank & ~TIER_MASK | self.reserve_tier
+
+    def enqueue(self, order: Order, rank: int) -> None:
+        queue = self.queues.get(rank)
+        if queue is None:
+            queue = self.queues[rank] = OrderedDict()
+            self.ranks.add(rank)
+            if rank < self.best_rank:
+                self.best_rank = rank
+        queue[order] = None
+
+    def dequeue(self, order: Order, rank: int) -> None:
+        queue = self.queues[rank]
+        del queue[order]
+        if not queue:
+            del self.queues[rank]
+            self.ranks.remove(rank)
+            if rank == self.best_rank:
+                self.best_rank = self.ranks[0] if self.queues else NO_RANK
+
+    def orders(self, down_to: int = ABSENT) -> Iterator[Order]:
+        """In priority order, as far as a ranked price. A reserve order comes once."""
+        for rank in self.ranks:
+            if rank >> TIER_BITS > -down_to:
+                return
+            yield from (order for order in self.queues[rank] if order.rank == rank)

@@ -52,3 +52,10 @@ class RefusedError(Exception):
 
 class NotFoundError(RefusedError):
     """The command names a symbol, market or trade that does not exist."""
+
+
+class RejectedError(Exception):
+    """A member's order or request that breaks a rule. It never leaves the exchange."""
+
+    def __init__(self, reason: Reason) -> None:
+        self.reason = reason

@@ -5,12 +5,12 @@ Every price here is signed (see `exchange.prices`).
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from exchange.commands import CancelOrder, NewOrder
 from exchange.events import OrderStatus
 from exchange.prices import ROUND_LOT, UNBOUNDED, format_price
-from exchange.reasons import Reason
+from exchange.reasons import Note, Reason
 from exchange.routing_options import Route
 from exchange.terms import (
     Auctions,
@@ -74,6 +74,18 @@ class Handling:
     self_trade_key: tuple[str, str, str] | None
     self_trade_action: SelfTradeAction | None
     plain: bool  # displayed in full, with one price that no quote moves once it stands at its limit
+
+
+class Prices(NamedTuple):
+    """Where a pricing rule puts an order, and what the order must remember of it."""
+
+    ranked: int
+    display: int | None
+    reach: int
+    tier: int
+    ceiling: int
+    slid: bool
+    note: Note | None  # None at its limit
 
 
 @dataclass(slots=True)
@@ -154,6 +166,16 @@ class Order:
         if self.filled:
             return OrderStatus.PARTIALLY_FILLED
         return OrderStatus.REPLACED if self.replaced else OrderStatus.NEW
+
+    @property
+    def shown(self) -> int:
+        """The price that it is displayed at now, or one short of every price."""
+        return self.display if self.place is BOOK and self.display is not None else -UNBOUNDED
+
+    @property
+    def is_restricted(self) -> bool:
+        """A short sale under the circuit breaker."""
+        return self.short and self.book.breaker
 
     def describe(self) -> str:
         price = self.terms.price

@@ -1,0 +1,26 @@
+"""Rule 11.6(d): how far a resting order can trade beyond its ranked price, as things stand."""
+
+from exchange.prices import tick_back
+from exchange.state.order import Order
+from exchange.state.ranking import TIER_BITS, BookSide
+
+
+def boundary(side: BookSide) -> int:
+    """No discretion goes beyond this: contra orders, away quotes and the band cut it short."""
+    contra = side.contra
+    return min(tick_back(-contra.top), contra.best_rank >> TIER_BITS, -contra.away, side.band)
+
+
+def furthest(order: Order) -> int:
+    if order.reach == order.ranked:
+        return order.ranked
+    reach = min(order.reach, boundary(order.side))
+    if order.is_restricted:
+        reach = min(reach, tick_back(-order.side.contra.best))
+    return max(order.ranked, reach)
+
+
+def plain_price(order: Order) -> int | None:
+    """The discretionary price as people see it: None when there is no range left."""
+    price = furthest(order)
+    return None if price == order.ranked else price * order.side.sign

@@ -1,0 +1,209 @@
+"""Rule 11.8: which terms go together. None of this depends on the time or on the market."""
+
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from typing import Final
+
+from exchange.prices import CENT, MAX_ORDER_SIZE, MAX_PRICE, ROUND_LOT, format_price, is_on_tick
+from exchange.reasons import Code, Reason, RejectedError
+from exchange.routing_options import MAY_POST_TO_AWAY, MAY_ROUTE_TO_FILL
+from exchange.rulebooks import Rulebook
+from exchange.terms import (
+    Delivery,
+    Instructions,
+    OrderType,
+    Peg,
+    Routing,
+    RoutingOption,
+    TimeInForce,
+    Visibility,
+)
+
+IMMEDIATE: Final = (TimeInForce.IOC, TimeInForce.FOK)
+DATED: Final = (TimeInForce.GTD, TimeInForce.PTD)
+STOPS: Final = (OrderType.STOP, OrderType.STOP_LIMIT)
+AT_MARKET: Final = (OrderType.MARKET, OrderType.STOP)
+MIDPOINT_PEGS: Final = (Peg.MIDPOINT_MATCH, Peg.MIDPOINT, Peg.MIDPOINT_UNLOCKED, Peg.MIDPOINT_NEAR)
+REROUTING: Final = (Routing.SUPER_AGGRESSIVE, Routing.SUPER_AGGRESSIVE_ODD_LOT, Routing.AGGRESSIVE)
+
+_DAY_OR_RHO: Final = (TimeInForce.DAY, TimeInForce.RHO)
+# The types that do not take every time in force: those that they take, and their rule.
+TIMES_IN_FORCE: Final[dict[OrderType | Peg, tuple[tuple[TimeInForce, ...], str]]] = {
+    OrderType.MARKET: ((*_DAY_OR_RHO, *IMMEDIATE), "11.8(a)"),
+    OrderType.STOP: (_DAY_OR_RHO, "11.8(a)"),
+    OrderType.STOP_LIMIT: (_DAY_OR_RHO, "11.8(b)"),
+    Peg.MARKET_MAKER: ((*_DAY_OR_RHO, TimeInForce.GTD), "11.8(e)"),
+    Peg.SUPPLEMENTAL: (tuple(tif for tif in TimeInForce if tif not in IMMEDIATE), "11.8(f)"),
+}
+
+_ISO: Final = "an ISO"
+_DISCRETION: Final = "a Discretionary Range"
+_RESERVE: Final = "a Max Floor"
+_OFFSET: Final = "a peg offset"
+_NEVER_DISPLAYED: Final = (*MIDPOINT_PEGS, Peg.SUPPLEMENTAL)
+
+# A term, the terms that it cannot go with, and the rule that says so.
+_CLASHES: Final[tuple[tuple[str, tuple[str, ...], str], ...]] = (
+    (_ISO, (TimeInForce.FOK, OrderType.MARKET, OrderType.PEGGED, *STOPS), "11.8(c)"),
+    (_DISCRETION, (Routing.POST_ONLY, TimeInForce.IOC, *AT_MARKET, OrderType.PEGGED), "11.6(d)"),
+    (_RESERVE, (Visibility.HIDDEN, *_NEVER_DISPLAYED), "11.6(m)"),
+    (Routing.POST_ONLY, (*IMMEDIATE, *AT_MARKET), "11.6(n)(4)"),
+    (Routing.POST_ONLY, (Peg.MIDPOINT_MATCH, Peg.SUPPLEMENTAL), "11.6(n)(4)"),
+    (Visibility.DISPLAYED, _NEVER_DISPLAYED, "11.6(e)"),
+    (Visibility.HIDDEN, (Peg.MARKET_MAKER,), "11.8(e)"),
+    (_OFFSET, (*_NEVER_DISPLAYED, Peg.MARKET_MAKER), "11.6(j)"),
+)
+
+_Check = Callable[[Instructions], object]
+# What is wrong when a test holds, and its rule.
+_FAULTS: Final[tuple[tuple[_Check, str, str], ...]] = (
+    (
+        lambda i: i.order_type is OrderType.PEGGED and not i.peg,
+        "a pegged order must say which kind of peg it is",
+        "11.6(j)",
+    ),
+    (
+        lambda i: i.order_type is not OrderType.PEGGED and (i.peg or i.peg_offset),
+        "only an order of the pegged type takes a peg or a peg offset",
+        "11.6(j)",
+    ),
+    (
+        lambda i: i.order_type in STOPS and i.stop_price is None,
+        "a stop or stop limit order needs a stop price",
+        "11.8(a)",
+    ),
+    (
+        lambda i: i.order_type not in STOPS and i.stop_price is not None,
+        "only a stop or stop limit order takes a stop price",
+        "11.8(a)",
+    ),
+    (
+        lambda i: i.time_in_force in DATED and i.expire_ns is None,
+        "a GTD or PTD order needs an expiry time",
+        "11.6(q)",
+    ),
+    (
+        lambda i: not 0 <= i.discretion <= MAX_PRICE,
+        "a Discretionary Range is a positive amount, whichever the side",
+        "11.6(d)",
+    ),
+    (lambda i: abs(i.peg_offset) > MAX_PRICE, "the peg offset is too large", "11.6(j)"),
+    (
+        lambda i: not 0 <= i.max_floor <= MAX_ORDER_SIZE,
+        f"a Max Floor is from 1 to {MAX_ORDER_SIZE:,} shares",
+        "11.6(m)",
+    ),
+    (
+        lambda i: i.replenishment_range and not 0 < i.replenishment_range <= i.max_floor,
+        "a replenishment value is positive, and needs a Max Floor at least as large",
+        "11.6(m)",
+    ),
+    (lambda i: i.minimum_quantity < 0, "a minimum quantity cannot be negative", "11.6(h)"),
+)
+
+_ROUTING_FAULTS: Final[tuple[tuple[_Check, str], ...]] = (
+    (
+        lambda i: i.routing_option is RoutingOption.DIRC and not i.destination,
+        "DIRC needs a destination",
+    ),
+    (
+        lambda i: i.routing is Routing.POST_TO_AWAY and not i.destination,
+        "Post to Away needs a destination",
+    ),
+    (
+        lambda i: (
+            i.routing is Routing.POST_TO_AWAY and i.routing_option not in (None, *MAY_POST_TO_AWAY)
+        ),
+        f"Post to Away goes with {', '.join(MAY_POST_TO_AWAY)} only",
+    ),
+    (
+        lambda i: (
+            i.delivery is Delivery.ROUTE_TO_FILL
+            and i.routing_option not in (None, *MAY_ROUTE_TO_FILL)
+        ),
+        f"RTF goes with {', '.join(MAY_ROUTE_TO_FILL)} only",
+    ),
+    (
+        lambda i: i.auctions and i.routing_option not in (None, RoutingOption.ROOC),
+        "only ROOC takes a choice of auctions",
+    ),
+    (
+        lambda i: (
+            (i.auctions or i.routing_option is RoutingOption.ROOC) and i.time_in_force in IMMEDIATE
+        ),
+        "ROOC waits for an auction, so it cannot be IOC or FOK",
+    ),
+)
+
+
+def check(rulebook: Rulebook, instructions: Instructions) -> None:
+    """Raises `RejectedError` for the first thing that is wrong."""
+    terms = list(_terms(instructions))
+    for term in terms:
+        if isinstance(term, StrEnum):
+            check_offered(rulebook, term)
+    for is_wrong, text, rule in _FAULTS:
+        if is_wrong(instructions):
+            raise bad_terms(text, rule)
+    for term, others, rule in _CLASHES:
+        for other in others:
+            if term in terms and other in terms:
+                raise bad_terms(f"{term} cannot go with {other}", rule)
+    kind, time_in_force = instructions.peg or instructions.order_type, instructions.time_in_force
+    allowed, rule = TIMES_IN_FORCE.get(kind, ((time_in_force,), ""))
+    if time_in_force not in allowed:
+        raise bad_terms(f"a {kind} order takes {', '.join(allowed)}, not {time_in_force}", rule)
+    for is_wrong, text in _ROUTING_FAULTS:
+        if is_wrong(instructions):
+            raise RejectedError(Reason(Code.CANNOT_ROUTE, text, "11.11(g)"))
+    if instructions.stop_price is not None:
+        check_price("stop price", instructions.stop_price)
+    _check_rulebook_limits(rulebook, instructions)
+
+
+def check_offered(rulebook: Rulebook, term: StrEnum) -> None:
+    if term in rulebook.lacks:
+        is_routing = isinstance(term, Routing | RoutingOption | Delivery)
+        text = f"the {rulebook.name} rulebook has no {term}"
+        raise bad_terms(text, "11.11(g)" if is_routing else "11.6")
+
+
+def check_price(name: str, price: int) -> None:
+    if not 0 < price <= MAX_PRICE:
+        raise bad_terms(f"a {name} is from 0.0001 to {format_price(MAX_PRICE)}", "11.6(i)")
+    if not is_on_tick(price):
+        text = f"the {name} {format_price(price)} is not in whole cents, as it must be from 1.00"
+        raise bad_terms(text, "11.6(i)")
+
+
+def bad_terms(text: str, rule: str) -> RejectedError:
+    return RejectedError(Reason(Code.ADMIN, text, rule))
+
+
+def _terms(instructions: Instructions) -> Iterator[str]:
+    i = instructions
+    named = (i.order_type, i.time_in_force, i.session, i.peg, i.visibility, i.repricing)
+    yield from filter(None, (*named, i.routing, i.routing_option, i.delivery))
+    amounts = {
+        _ISO: i.intermarket_sweep,
+        _DISCRETION: i.discretion,
+        _RESERVE: i.max_floor,
+        _OFFSET: i.peg_offset,
+    }
+    yield from (name for name, amount in amounts.items() if amount)
+
+
+def _check_rulebook_limits(rulebook: Rulebook, instructions: Instructions) -> None:
+    under = f"under the {rulebook.name} rulebook"
+    most, peg = rulebook.max_discretion, instructions.peg
+    if most is not None and instructions.discretion > most:
+        raise bad_terms(f"{under} discretion is at most {most // CENT} cents", "11.6(d)")
+    sizes = (instructions.max_floor, instructions.replenishment_range)
+    if rulebook.reserve_in_round_lots and any(size % ROUND_LOT for size in sizes):
+        raise bad_terms(f"{under} a reserve order displays round lots", "11.6(m)")
+    displayed = instructions.visibility is Visibility.DISPLAYED or instructions.max_floor
+    if peg is Peg.MARKET and displayed and not rulebook.displays_market_pegs:
+        raise bad_terms(f"{under} a Market Peg cannot be displayed", "11.6(j)")
+    is_day = instructions.time_in_force is TimeInForce.DAY
+    if peg is Peg.MARKET_MAKER and rulebook.maker_peg_is_day_only and not is_day:
+        raise bad_terms(f"{under} a {peg} is a Day order", "11.8(e)")

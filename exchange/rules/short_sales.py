@@ -1,0 +1,74 @@
+"""Rule 11.6(l)(2): under the circuit breaker, a short sale stays above the best bid."""
+
+from typing import Final
+
+from exchange.prices import format_price, tick_back
+from exchange.reasons import Code, Note, Reason
+from exchange.rulebooks import Rulebook
+from exchange.rules.repricing import HIDING, own_midpoint
+from exchange.state.order import BOOK, Order, Prices
+from exchange.state.ranking import ABSENT, DISPLAYED
+from exchange.terms import Repricing
+
+_PERMITTED: Final = Note(
+    "under the circuit breaker a short sale stays above the best bid", "11.6(l)(2)"
+)
+
+
+def barrier(order: Order) -> int:
+    """The best bid, as the seller's signed price."""
+    return -order.side.contra.best
+
+
+def displayed(rulebook: Rulebook, order: Order, wanted: int) -> Prices | Reason | None:
+    """None if the price test does not stand in the way."""
+    bid, ceiling = barrier(order), order.ceiling
+    hides = order.repricing in HIDING
+    returns_to_bid = hides and rulebook.short_slide_returns_to_first_bid
+    # Only a price that was above the bid when it was first displayed may be kept at the bid.
+    shown = min(order.shown, wanted) if order.shown < bid or order.shown_above_bid else ABSENT
+    if wanted >= bid and wanted != shown:
+        if refusal := _refusal(rulebook, order):
+            return refusal
+    elif not hides or returns_to_bid or not wanted < bid <= order.limit:
+        return None
+
+    price = min(wanted, max(shown, tick_back(bid)))
+    if returns_to_bid:
+        ceiling = ceiling if order.slid else min(ceiling, max(bid, price))
+    elif order.repricing not in rulebook.short_sales_that_follow and ABSENT < shown < price:
+        ceiling = price  # that was its one further move
+    ranked = max(price, min(own_midpoint(order, price), bid - 1)) if hides else price
+    ranked = min(ranked, max(price, order.side.band))
+    return Prices(ranked, price, ranked, DISPLAYED, ceiling, returns_to_bid, _PERMITTED)
+
+
+def undisplayed(rulebook: Rulebook, order: Order, prices: Prices) -> Prices | Reason:
+    """Hidden orders and odd lots. At the midpoint they are above the bid already."""
+    bid = barrier(order)
+    if prices.reach < bid:
+        return prices
+    would_move = min(order.limit, prices.reach) >= bid and not order.handling.peg
+    if would_move and (refusal := _refusal(rulebook, order)):
+        return refusal
+    if prices.ranked < bid:
+        return prices
+    return prices._replace(ranked=tick_back(bid), note=_PERMITTED)
+
+
+def _refusal(rulebook: Rulebook, order: Order) -> Reason | None:
+    is_odd_lot = order.odd_lot and not order.handling.hidden
+    cancels_back = (
+        order.repricing is Repricing.CANCEL_BACK
+        and not is_odd_lot
+        and (order.place is not BOOK or rulebook.cancels_back_after_entry)
+    )
+    if cancels_back or (order.iso and not rulebook.reprices_isos):
+        return stopped(order)
+    return None
+
+
+def stopped(order: Order) -> Reason:
+    bid = format_price(abs(barrier(order)))
+    text = f"under the circuit breaker a short sale must be above the best bid, {bid}"
+    return Reason(Code.SHORT_SALE, text, "11.6(l)(2)")

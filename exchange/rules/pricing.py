@@ -38,23 +38,14 @@ def _price_limit(market: Market, order: Order) -> Prices | Reason:
         stays = order.place is BOOK and wanted <= order.reach
         if not stays and not market_orders.may_post(order):
             return Reason(Code.NO_LIQUIDITY, "a market order cannot rest here", "11.8(a)")
-    elif band < order.ceiling and (refusal := _refusal_at_band(market, order)):
-        return refusal
+    elif band < order.ceiling and repricing.cancels_back(rulebook, order):
+        return beyond_band(order)
     if order.handling.hidden or order.odd_lot:
         return _undisplayed(market, order, wanted, HIDDEN)
     prices = short_sales.displayed(rulebook, order, wanted) if order.is_restricted else None
     prices = prices or repricing.displayed(order, wanted)
     stops_at_band = order.handling.is_market and not rulebook.market_orders_follow_band
     return prices._replace(ceiling=wanted) if stops_at_band and isinstance(prices, Prices) else prices
-
-
-def _refusal_at_band(market: Market, order: Order) -> Reason | None:
-    is_odd_lot = order.odd_lot and not order.handling.hidden
-    if order.repricing is not Repricing.CANCEL_BACK or is_odd_lot:
-        return None
-    if order.place is BOOK and not market.rulebook.cancels_back_after_entry:
-        return None
-    return beyond_band(order)
 
 
 def beyond_band(order: Order) -> Reason:
@@ -64,7 +55,7 @@ def beyond_band(order: Order) -> Reason:
 
 
 def _undisplayed(market: Market, order: Order, wanted: int, tier: int) -> Prices | Reason:
-    prices = repricing.undisplayed(order, wanted, tier)
+    prices = repricing.undisplayed(market.rulebook, order, wanted, tier)
     if order.is_restricted and isinstance(prices, Prices):
         prices = short_sales.undisplayed(market.rulebook, order, prices)
     if isinstance(prices, Prices) and not order.handling.hidden and market.rulebook.displays_odd_lots:
@@ -80,8 +71,8 @@ def _price_peg(market: Market, order: Order, peg: Peg) -> Prices | Note | Reason
             return Reason(Code.NO_LIQUIDITY, *note)
         return note
     wanted = min(pegged, order.limit)
-    if wanted > order.side.band and (refusal := _refusal_at_band(market, order)):
-        return refusal
+    if wanted > order.side.band and repricing.cancels_back(rulebook, order):
+        return beyond_band(order)
     wanted = min(wanted, order.side.band)
     tier = HIDDEN if rulebook.ranks_hidden_interest_together else PEGGED
     if peg is Peg.SUPPLEMENTAL:

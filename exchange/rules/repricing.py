@@ -4,6 +4,7 @@ from typing import Final
 
 from exchange.prices import format_price, round_back, tick_back, tick_forward
 from exchange.reasons import Code, Note, Reason
+from exchange.rulebooks import Rulebook
 from exchange.state.order import BOOK, Order, Prices
 from exchange.state.ranking import ABSENT, DISPLAYED, HIDDEN, BookSide
 from exchange.terms import Repricing
@@ -43,6 +44,15 @@ def away_lock(side: BookSide) -> int:
     if side.sweep and side.sweep.shown >= lock:
         return tick_forward(side.sweep.shown)
     return lock
+
+
+def cancels_back(rulebook: Rulebook, order: Order) -> bool:
+    """Rule 11.6(b). An odd lot that is not hidden cannot elect it."""
+    return (
+        order.repricing is Repricing.CANCEL_BACK
+        and (order.handling.hidden or not order.odd_lot)
+        and (order.place is not BOOK or rulebook.cancels_back_after_entry)
+    )
 
 
 def _lock(order: Order) -> int:
@@ -87,11 +97,11 @@ def own_midpoint(order: Order, price: int) -> int:
     return (near + far) // 2 if near <= far < -ABSENT else price
 
 
-def undisplayed(order: Order, wanted: int, tier: int) -> Prices | Reason:
+def undisplayed(rulebook: Rulebook, order: Order, wanted: int, tier: int) -> Prices | Reason:
     """A hidden order, or an odd lot, before any display."""
     side = order.side
     away, midpoint = -side.contra.away, side.midpoint()
-    if order.handling.hidden and order.repricing is Repricing.CANCEL_BACK and wanted > away:
+    if wanted > away and cancels_back(rulebook, order):
         return _would_lock(order, away)
     ranked = min(wanted, away if midpoint is None else midpoint)
     if order.handling.post_only and order.repricing in ADJUSTING and ranked >= -side.contra.top:

@@ -5,7 +5,7 @@ from typing import Final
 from exchange.prices import format_price, tick_back
 from exchange.reasons import Code, Note, Reason
 from exchange.rulebooks import Rulebook
-from exchange.rules.repricing import HIDING, own_midpoint
+from exchange.rules.repricing import HIDING, cancels_back, own_midpoint
 from exchange.state.order import BOOK, Order, Prices
 from exchange.state.ranking import ABSENT, DISPLAYED
 from exchange.terms import Repricing
@@ -57,13 +57,7 @@ def undisplayed(rulebook: Rulebook, order: Order, prices: Prices) -> Prices | Re
 
 
 def _refusal(rulebook: Rulebook, order: Order) -> Reason | None:
-    is_odd_lot = order.odd_lot and not order.handling.hidden
-    cancels_back = (
-        order.repricing is Repricing.CANCEL_BACK
-        and not is_odd_lot
-        and (order.place is not BOOK or rulebook.cancels_back_after_entry)
-    )
-    if cancels_back or (order.iso and not rulebook.reprices_isos):
+    if cancels_back(rulebook, order) or (order.iso and not rulebook.reprices_isos):
         return stopped(order)
     return None
 

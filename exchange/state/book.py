@@ -72,3 +72,7 @@ class Book:
     @property
     def is_crossed(self) -> bool:
         return self.bids.best + self.asks.best > 0
+
+    @property
+    def is_trading_elsewhere(self) -> bool:
+        return self.halt is not HaltState.HALTED

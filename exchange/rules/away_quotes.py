@@ -1,0 +1,47 @@
+"""The other markets' quotes, which with EDGX's own make the NBBO."""
+
+from exchange.events import Quoted
+from exchange.state.book import Book
+from exchange.state.market import Market
+from exchange.state.ranking import ABSENT, AwayQuote, BookSide
+from exchange.symbols import DARK
+
+
+def set_side(side: BookSide, name: str, price: int | None, size: int) -> None:
+    """Every update is a new quote, even at the old price: an order may be routed to it again."""
+    if price is None:
+        side.away_quotes.pop(name, None)
+    else:
+        side.away_quotes[name] = AwayQuote(name, price * side.sign, size)
+    _find_best(side)
+
+
+def shrink(market: Market, book: Book, side: BookSide, quote: AwayQuote, shares: int) -> None:
+    quote.size -= shares
+    if not quote.size:
+        del side.away_quotes[quote.market]
+        _find_best(side)
+    publish(market, book, quote.market)
+
+
+def sides_of(book: Book, name: str) -> tuple[int | None, int, int | None, int]:
+    bid, ask = book.bids.away_quotes.get(name), book.asks.away_quotes.get(name)
+    return (
+        bid.price if bid else None,
+        bid.size if bid else 0,
+        -ask.price if ask else None,
+        ask.size if ask else 0,
+    )
+
+
+def publish(market: Market, book: Book, name: str) -> None:
+    book.refresh_nbbo()
+    market.events.append(Quoted(market.now_ns, book.name, name, *sides_of(book, name)))
+
+
+def _find_best(side: BookSide) -> None:
+    quotes = side.away_quotes
+    best = max((quote.price for name, quote in quotes.items() if name != DARK), default=ABSENT)
+    if best != side.away:
+        side.away, side.contra.sweep = best, None
+    side.away_or_dark = max(best, quotes[DARK].price) if DARK in quotes else best

@@ -1,0 +1,121 @@
+"""One trade: both fills, the print, and the record that a later break needs."""
+
+from typing import Final
+
+from exchange.events import Filled, Liquidity, Traded, TradeKind
+from exchange.ids import ROUTED_EXECUTION_BASE
+from exchange.rules import display, placement, stops
+from exchange.state.ledger import Trade
+from exchange.state.market import Market
+from exchange.state.order import BOOK, Order
+from exchange.symbols import EDGX
+
+_ADDED: Final = Liquidity.ADDED
+_REMOVED: Final = Liquidity.REMOVED
+_REGULAR: Final = TradeKind.REGULAR
+_SWEEP: Final = TradeKind.SWEEP
+
+
+def trade(
+    market: Market, incoming: Order, resting: Order, from_reserve: bool, price: int, size: int
+) -> None:
+    """`price` is signed as the incoming order sees it."""
+    price *= incoming.side.sign
+    execution_id, fees = market.ledger.new_execution_id(), market.fees
+    resting.leaves -= size
+    _fill(market, resting, execution_id, price, size, _ADDED, EDGX, -fees.add_rebate * size)
+    if incoming.place is BOOK or incoming.reserve:
+        placement.reduce(market, incoming, size)
+    else:
+        incoming.leaves -= size
+    _fill(market, incoming, execution_id, price, size, _REMOVED, EDGX, fees.remove * size)
+
+    side, display_price = resting.side, None
+    if resting.feed_size and not from_reserve:
+        display_price = resting.feed_price * side.sign
+        resting.feed_size -= size
+        side.show(resting.feed_price, -size, resting.handling.peg)
+        resting.in_quote = resting.feed_size > 0
+    elif from_reserve:
+        side.shrink_reserve(resting, size)
+    kind = _SWEEP if incoming.iso else _REGULAR
+    _print(market, resting, incoming, execution_id, price, size, kind, EDGX, display_price)
+    if resting.watched:
+        resting.book.uncrossed_for = None
+    if not resting.leaves:
+        placement.finish(market, resting)
+    if not incoming.leaves:
+        placement.finish(market, incoming)
+        display.withdraw(market, incoming)
+
+
+def opening_trade(
+    market: Market, older: Order, newer: Order, price: int, size: int, kind: TradeKind
+) -> None:
+    execution_id = market.ledger.new_execution_id()
+    for order in (older, newer):
+        order.leaves -= size
+        _fill(market, order, execution_id, price, size, Liquidity.OPENING, EDGX, 0)
+        if not order.leaves:
+            placement.finish(market, order)
+    _print(market, older, newer, execution_id, price, size, kind, EDGX, None)
+
+
+def routed_fill(market: Market, order: Order, away_market: str, price: int, size: int) -> None:
+    """`price` is signed. The fill prints under the other market's name."""
+    price *= order.side.sign
+    execution_id = ROUTED_EXECUTION_BASE + market.ledger.new_execution_id()
+    order.leaves -= size
+    _fill(market, order, execution_id, price, size, Liquidity.ROUTED, away_market, 0)
+    _print(market, order, None, execution_id, price, size, TradeKind.ROUTED, away_market, None)
+    if not order.leaves:
+        placement.finish(market, order)
+
+
+def _fill(
+    market: Market,
+    order: Order,
+    execution_id: int,
+    price: int,
+    size: int,
+    liquidity: Liquidity,
+    where: str,
+    fee: int,
+) -> None:
+    order.filled += size
+    order.notional += price * size
+    market.events.append(
+        Filled(*market.about(order), execution_id, price, size, liquidity, where, fee)
+    )
+
+
+def _print(
+    market: Market,
+    first: Order,
+    second: Order | None,
+    execution_id: int,
+    price: int,
+    size: int,
+    kind: TradeKind,
+    where: str,
+    display_price: int | None,
+) -> None:
+    """With a `display_price`, the trade took displayed shares of `first`."""
+    book, ledger, is_hidden = first.book, market.ledger, display_price is None
+    event = Traded(
+        market.now_ns,
+        book.name,
+        where,
+        execution_id,
+        price,
+        size,
+        kind,
+        not market.regular_hours,
+        ledger.new_order_id() if is_hidden else first.feed_id,
+        display_price,
+        0 if is_hidden else first.feed_size,
+    )
+    market.events.append(event)
+    buyer, seller = (first, second) if first.side.sign > 0 else (second, first)
+    ledger.record(Trade(execution_id, market.now_ns, event, buyer, seller, book.last_print))
+    stops.record_sale(market, book, price, size)

@@ -1,0 +1,235 @@
+"""Rule 11.11: sending an order to other markets, and what those markets answer.
+
+Whatever comes back joins the book's arriving orders, and so checks the book again.
+"""
+
+from functools import partial
+from heapq import heappush
+from typing import Final
+
+from exchange.prices import ROUND_LOT, UNBOUNDED, format_price
+from exchange.reasons import Code, Note, Reason
+from exchange.routing_options import LIT_ROUTE, Remainder, Route
+from exchange.rules import away_quotes, execution, matching, placement, self_trade, trade_through
+from exchange.state.book import RETURNED, Book
+from exchange.state.market import Market
+from exchange.state.order import DONE, Order, Place, Trip
+from exchange.state.ranking import SUPPLEMENTAL, TIER_BITS, AwayQuote
+from exchange.state.timers import MARKET
+from exchange.symbols import DARK
+from exchange.terms import Routing
+
+_RULE: Final = "11.11(g)"
+_RETURNED: Final = Note("what other markets did not fill has come back", _RULE)
+NO_MORE: Final = Reason(
+    Code.NO_LIQUIDITY, "its routing option cancels what other markets do not fill", _RULE
+)
+TOO_SMALL_TO_SWEEP: Final = Reason(
+    Code.NO_LIQUIDITY, "SWPB is too small to clear every protected quote within its limit", _RULE
+)
+
+
+def route_of(order: Order) -> Route | None:
+    return None if order.is_restricted else order.handling.route
+
+
+def _furthest(market: Market, order: Order) -> int:
+    side = order.side
+    price = min(order.limit, order.collar, side.band)
+    if order.book.is_crossed and market.rulebook.limits_crossed_market_trades:
+        return min(price, trade_through.crossed_limit(-side.contra.best))
+    return price
+
+
+def _reachable(market: Market, order: Order, route: Route) -> list[tuple[int, int, AwayQuote]]:
+    """The quotes that it may go to, best first, each with its price and its stage."""
+    side, furthest = order.side, _furthest(market, order)
+    contra, tried = side.contra, order.trip.tried if order.trip else {}
+    found = []
+    for stage, markets in enumerate(route.stages):
+        for name in markets:
+            quote = contra.away_quotes.get(name)
+            if quote is None or tried.get(name) is quote:
+                continue
+            price = -quote.price
+            is_outside_nbbo = name == DARK and not side.best <= price <= -contra.best
+            if -contra.band <= price <= furthest and not is_outside_nbbo:
+                found.append((price, stage, quote))
+    return sorted(found, key=lambda entry: entry[:2])
+
+
+def _next_wave(market: Market, order: Order, route: Route) -> list[AwayQuote]:
+    found = _reachable(market, order, route)
+    if found and route.all_prices_at_once and found[0][2].market != DARK:
+        return [quote for _, _, quote in found if quote.market != DARK]
+    return [quote for price, stage, quote in found if (price, stage) == found[0][:2]]
+
+
+def is_too_small_to_sweep(market: Market, order: Order, route: Route, limit: int) -> bool:
+    if not route.must_clear_quotes or order.trip:
+        return False
+    left_by_book = matching.Plan(market, order, limit).remaining
+    return left_by_book < sum(quote.size for _, _, quote in _reachable(market, order, route))
+
+
+def send(market: Market, order: Order, route: Route) -> bool:
+    """Route an incoming order that has checked the book. False if there is nowhere to go."""
+    wave = _next_wave(market, order, route)
+    if wave and _meet_supplemental_pegs(market, order):
+        return True
+    if not wave:
+        rests = route.remainder is Remainder.RESTS_AWAY and route.rests_at
+        if not rests or order.handling.immediate or order.handling.is_market:
+            return False
+        text = f"its remainder rests at {route.rests_at}"
+        depart(market, order, Note(text, _RULE)).resting_at = route.rests_at
+        order.book.resting_away[order] = None
+        return True
+
+    parts, unsent = [], order.leaves
+    for quote in wave:
+        if unsent:
+            parts.append((quote, min(unsent, quote.size)))
+            unsent -= parts[-1][1]
+    where = ", ".join(f"{n} to {q.market} at {format_price(abs(q.price))}" for q, n in parts)
+    trip = depart(market, order, Note(f"routed {where}", _RULE))
+    trip.unanswered = len(parts)
+    for quote, size in parts:
+        trip.tried[quote.market] = quote
+        answer = partial(_answer, market, order, trip, quote.market, -quote.price, size)
+        if latency_ns := market.away_markets[quote.market].latency_ns:
+            market.timers.schedule(market.now_ns + latency_ns, MARKET, answer)
+        else:
+            answer()
+    return True
+
+
+def depart(market: Market, order: Order, note: Note) -> Trip:
+    placement.set_aside(market, order, Place.ROUTED, note)
+    trip = order.trip = order.trip or Trip()
+    return trip
+
+
+def _answer(market: Market, order: Order, trip: Trip, name: str, price: int, size: int) -> Book:
+    _take_quote(market, order, trip, name, price, size)
+    trip.unanswered -= 1
+    if not trip.unanswered:
+        come_back(market, order, trip)
+    return order.book
+
+
+def _take_quote(market: Market, order: Order, trip: Trip, name: str, price: int, size: int) -> None:
+    quote = order.side.contra.away_quotes.get(name)
+    if quote and -quote.price <= price and can_fill(market, order, name, -quote.price):
+        size = min(size, quote.size)
+        trip.tried[name] = quote
+        execution.routed_fill(market, order, name, -quote.price, size)
+        away_quotes.shrink(market, order.book, order.side.contra, quote, size)
+
+
+def can_fill(market: Market, order: Order, name: str, price: int) -> bool:
+    """Halts, bands and the short sale price test bind other markets too."""
+    side = order.side
+    if order.is_restricted and price >= -side.contra.best:
+        return False
+    is_trading = order.book.is_trading_elsewhere and market.now_ns < market.hours.end_ns
+    return is_trading and market.away_markets[name].fills and -side.contra.band <= price <= side.band
+
+
+def come_back(market: Market, order: Order, trip: Trip) -> None:
+    """Also for an order that was filled, if a request waits for its answer."""
+    trip.resting_at, trip.auction, trip.recalled = None, None, False
+    if order.place is not DONE:
+        placement.take_off(order)
+        market.note(order, _RETURNED)
+    elif not trip.request:
+        return
+    order.trip = trip
+    heappush(order.book.arriving, (RETURNED, order.received, order))
+
+
+def recall(market: Market, order: Order, trip: Trip) -> None:
+    """Ask for an order that rests at another market. One that is in flight returns by itself."""
+    if trip.resting_at is None or trip.recalled:
+        return
+    trip.recalled = True
+
+    def answer() -> Book:
+        if trip.recalled:
+            come_back(market, order, trip)
+        return order.book
+
+    if latency_ns := market.away_markets[trip.resting_at].latency_ns:
+        market.timers.schedule(market.now_ns + latency_ns, MARKET, answer)
+    else:
+        answer()
+
+
+def resting_at(book: Book, name: str) -> list[tuple[Order, Trip]]:
+    """The orders at one market, in the order in which it would fill them."""
+    orders = sorted(book.resting_away, key=lambda order: -order.limit)
+    return [(order, trip) for order in orders if (trip := order.trip) and trip.resting_at == name]
+
+
+def fill_from_quote(market: Market, book: Book, name: str) -> None:
+    for order, trip in resting_at(book, name):
+        if not trip.auction:
+            _take_quote(market, order, trip, name, order.limit, order.leaves)
+            if order.place is DONE:
+                come_back(market, order, trip)
+
+
+def fill_from_print(market: Market, book: Book, name: str, price: int, size: int) -> None:
+    """A trade there at or through a resting order's limit fills it, at that limit."""
+    unused = {book.bids: size, book.asks: size}
+    for order, trip in resting_at(book, name):
+        shares = min(order.leaves, unused[order.side])
+        reached = price * order.side.sign <= order.limit
+        fill_price = min(order.limit, order.side.band)
+        if not trip.auction and reached and shares and can_fill(market, order, name, fill_price):
+            unused[order.side] -= shares
+            execution.routed_fill(market, order, name, fill_price, shares)
+            if order.place is DONE:
+                come_back(market, order, trip)
+
+
+def reroute(market: Market, book: Book) -> bool:
+    """Rule 11.6(n)(1) and (2): send one resting order to the market that locks or crosses it."""
+    for side in (book.bids, book.asks):
+        lock = -side.contra.away
+        if lock == UNBOUNDED or not side.watchlist.aggressive:
+            continue
+        for order in sorted(side.watchlist.aggressive_reaching(lock), key=lambda o: o.stamp):
+            if _is_provoked(order, lock) and _next_wave(market, order, LIT_ROUTE):
+                placement.lift(order)
+                return send(market, order, LIT_ROUTE)
+    return False
+
+
+def _is_provoked(order: Order, lock: int) -> bool:
+    if order.is_restricted:
+        return False
+    if order.handling.reroutes is Routing.AGGRESSIVE:
+        return order.limit > lock
+    return order.handling.reroutes is Routing.SUPER_AGGRESSIVE or order.leaves < ROUND_LOT
+
+
+def _meet_supplemental_pegs(market: Market, order: Order) -> bool:
+    """Rule 11.8(f): they take an order that is about to be routed, if they can take all of it."""
+    contra = order.side.contra
+    price = -contra.best
+    least, most = trade_through.window(market, order, contra.quote)
+    if not max(least, order.side.top + 1) <= price <= min(most, order.limit, order.collar):
+        return False
+    steps: list[matching.Step] = []
+    remaining = order.leaves
+    for peg in contra.queues.get(price << TIER_BITS | SUPPLEMENTAL, ()):
+        is_barred = peg.is_restricted and price <= order.side.best
+        if is_barred or remaining < matching.minimum(market, peg) or self_trade.applies(order, peg):
+            continue
+        steps.append((peg, False, price, min(remaining, peg.leaves)))
+        remaining -= steps[-1][3]
+        if not remaining:
+            matching.carry_out(market, order, steps)
+            return True
+    return False

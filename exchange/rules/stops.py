@@ -1,0 +1,34 @@
+"""Rule 11.8(a) and (b): the last sale, and the stop orders that it wakes."""
+
+from heapq import heappush
+
+from exchange.prices import ROUND_LOT, format_price
+from exchange.reasons import Note
+from exchange.rules import placement
+from exchange.state.book import TRIGGERED, Book
+from exchange.state.market import Market
+
+
+def record_sale(market: Market, book: Book, price: int, size: int) -> None:
+    """Triggered orders arrive once the incoming order is done."""
+    if size < ROUND_LOT:
+        return
+    book.last_print = price
+    if not market.regular_hours:
+        return
+    book.last_sale = price
+    if book.off_book or book.watched:
+        if book.has_maker_pegs:
+            book.priced_for = None
+        _trigger(market, book, price)
+
+
+def _trigger(market: Market, book: Book, price: int) -> None:
+    for side in (book.bids, book.asks):
+        while side.stops and side.stops[0][0] <= price * side.sign:
+            order = side.stops[0][2]
+            placement.take_off(order)
+            order.stop = None
+            text = f"a sale at {format_price(price)} reached its stop price"
+            market.note(order, Note(text, "11.8(a)" if order.handling.is_market else "11.8(b)"))
+            heappush(book.arriving, (TRIGGERED, order.received, order))

@@ -1,0 +1,42 @@
+"""Rule 11.10(a)(2) and (3): the prices at which a trade may take place at all."""
+
+from typing import Final
+
+from exchange.prices import CENT, UNBOUNDED
+from exchange.state.market import Market
+from exchange.state.order import Order
+from exchange.state.ranking import BookSide
+
+_LEAST_ALLOWANCE: Final = 5 * CENT
+
+
+def crossed_limit(offer: int) -> int:
+    """In a crossed market a bid pays at most 5 cents, or 0.5%, more than the best offer."""
+    return offer + max(_LEAST_ALLOWANCE, abs(offer) // 200)
+
+
+def protected(market: Market, side: BookSide, contra_quote: int) -> tuple[int, int]:
+    """The least and the most that other markets' quotes let an order of this side pay."""
+    contra = side.contra
+    bid, offer = side.best, -max(contra.away, contra_quote)
+    if bid > offer:
+        if market.rulebook.limits_crossed_market_trades:
+            return -crossed_limit(-bid), crossed_limit(offer)
+        if market.regular_hours:
+            return -UNBOUNDED, UNBOUNDED
+    return side.away, -contra.away
+
+
+def window(market: Market, taker: Order, contra_quote: int) -> tuple[int, int]:
+    """The same for one incoming order, within the bands and the short sale price test."""
+    side = taker.side
+    least, most = -side.contra.band, side.band
+    if not taker.iso:
+        low, high = protected(market, side, contra_quote)
+        if low > least:
+            least = low
+        if high < most:
+            most = high
+    if taker.short and taker.book.breaker:
+        most = min(most, -side.contra.best - 1)
+    return least, most

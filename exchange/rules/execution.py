@@ -117,5 +117,6 @@ def _print(
     )
     market.events.append(event)
     buyer, seller = (first, second) if first.side.sign > 0 else (second, first)
-    ledger.record(Trade(execution_id, market.now_ns, event, buyer, seller, book.last_print))
-    stops.record_sale(market, book, price, size)
+    record = Trade(execution_id, market.now_ns, event, buyer, seller, book.last_print)
+    ledger.record(record)
+    stops.record_sale(market, book, record)

@@ -11,7 +11,7 @@ from exchange.prices import CENT, DOLLAR, UNBOUNDED
 from exchange.rules import discretion, execution, reserve, self_trade, trade_through
 from exchange.state.market import Market
 from exchange.state.order import Order
-from exchange.state.ranking import SUPPLEMENTAL, TIER_BITS, TIER_MASK
+from exchange.state.ranking import SUPPLEMENTAL, TIER_BITS, TIER_MASK, BookSide
 from exchange.terms import Peg
 
 # The resting order, whether the shares are its reserve's, the price and the size. A size of
@@ -19,21 +19,26 @@ from exchange.terms import Peg
 Step = tuple[Order, bool, int, int]
 
 _MIDPOINT_MATCH: Final = Peg.MIDPOINT_MATCH
+_SUPPLEMENTAL_PEG: Final = Peg.SUPPLEMENTAL
 _by_time: Final = attrgetter("stamp")
 
 
-def take(market: Market, incoming: Order, limit: int, older_than: int = UNBOUNDED) -> bool:
-    """Trade as far as `limit`, and say whether anything happened."""
-    contra = incoming.side.contra
-    if limit < contra.best_rank >> TIER_BITS and limit < -contra.watchlist.furthest_reach:
-        return False
+def is_within_reach(side: BookSide, limit: int) -> bool:
+    """Whether anything on the other side comes as far as this price."""
+    contra = side.contra
+    return limit >= contra.best_rank >> TIER_BITS or limit >= -contra.watchlist.furthest_reach
+
+
+def plan(market: Market, incoming: Order, limit: int, older_than: int = UNBOUNDED) -> list[Step]:
+    """What the order would do, trading as far as `limit`."""
+    if not is_within_reach(incoming.side, limit) or incoming.handling.peg is _SUPPLEMENTAL_PEG:
+        return []
     steps = Plan(market, incoming, limit, older_than).steps
     if incoming.handling.all_or_none or incoming.handling.minimum:
         needed = incoming.leaves if incoming.handling.all_or_none else minimum(market, incoming)
         if sum(step[3] for step in steps) < needed:
-            return False
-    carry_out(market, incoming, steps)
-    return bool(steps)
+            return []
+    return steps
 
 
 def carry_out(market: Market, incoming: Order, steps: list[Step]) -> None:

@@ -5,7 +5,7 @@ from exchange.reasons import Note, Reason
 from exchange.rules import display
 from exchange.state.market import Market
 from exchange.state.order import BOOK, DONE, INCOMING, Order, Place, Prices
-from exchange.state.ranking import DISPLAYED
+from exchange.state.ranking import DISPLAYED, TIER_MASK
 
 
 def put_on_book(order: Order, prices: Prices) -> None:
@@ -13,27 +13,53 @@ def put_on_book(order: Order, prices: Prices) -> None:
     order.ranked, order.display, order.reach, tier, order.ceiling, order.slid, _ = prices
     order.place = BOOK
     order.side.add(order, tier)
-    handling = order.handling
-    unsettled = order.ranked != order.limit or order.display not in (None, order.ranked)
-    floats = bool(handling.peg) or (unsettled and _can_still_move(order))
-    is_simple = tier == DISPLAYED and order.reach == order.ranked and not order.odd_lot
+    _watch_if_needed(order, tier)
+
+
+def move(order: Order, prices: Prices) -> None:
+    """Give a resting order new prices, in the place that its stamp has earned. Not published."""
+    if prices.ranked == order.ranked and prices.tier == order.rank & TIER_MASK:
+        _unwatch(order)
+        _, order.display, order.reach, tier, order.ceiling, order.slid, _ = prices
+        _watch_if_needed(order, tier)
+    else:
+        take_off(order)
+        put_on_book(order, prices)
+        order.side.restore_time_priority(order)
+
+
+def _watch_if_needed(order: Order, tier: int) -> None:
+    ranked, handling = order.ranked, order.handling
+    is_at_limit = ranked == order.limit and order.display in (None, ranked)
+    # A short sale that can move no further may still rank at the midpoint.
+    has_stopped = ranked == order.display == order.ceiling and not order.short
+    floats = bool(handling.peg) or not (is_at_limit or has_stopped)
+    is_simple = tier == DISPLAYED and order.reach == ranked and not order.odd_lot
     if floats or handling.reroutes or not is_simple:
-        order.side.watchlist.add(order)
-        _watch(order, floats)
+        watch(order, floats)
 
 
-def _can_still_move(order: Order) -> bool:
-    return not order.ranked == order.display == order.ceiling or order.short
-
-
-def _watch(order: Order, floats: bool) -> None:
-    book = order.book
+def watch(order: Order, floats: bool) -> None:
+    """Have a change in the market reach it: every change if it `floats`, else only a near one."""
+    book, watchlist = order.book, order.side.watchlist
     if floats:
-        order.side.watchlist.floating[order] = None
-    if not book.watched:
-        book.priced_for = None
-    order.watched = True
-    book.watched += 1
+        watchlist.floating[order] = None
+    if not order.watched:
+        if not book.watched:
+            book.disturb()
+        order.watched = True
+        book.watched += 1
+        if order.place is BOOK:
+            watchlist.add(order)
+
+
+def _unwatch(order: Order) -> None:
+    if order.watched:
+        order.watched = False
+        order.book.watched -= 1
+        order.side.watchlist.floating.pop(order, None)
+        if order.place is BOOK:
+            order.side.watchlist.remove(order)
 
 
 def set_aside(market: Market, order: Order, place: Place, note: Note) -> None:
@@ -42,7 +68,7 @@ def set_aside(market: Market, order: Order, place: Place, note: Note) -> None:
     order.place, order.iso, order.reserve = place, False, 0
     order.book.off_book[order] = None
     if place is Place.UNPRICED:
-        _watch(order, floats=True)
+        watch(order, floats=True)
     elif place is Place.STOPPED and order.stop is not None:
         order.side.stops.add((order.stop, order.id, order))
     market.note(order, note)
@@ -59,11 +85,7 @@ def take_off(order: Order) -> None:
             side.stops.remove((order.stop, order.id, order))
         order.book.resting_away.pop(order, None)
     if order.watched:
-        order.watched = False
-        order.book.watched -= 1
-        side.watchlist.floating.pop(order, None)
-        if place is BOOK:
-            side.watchlist.remove(order)
+        _unwatch(order)
     order.place = INCOMING
 
 

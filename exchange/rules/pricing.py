@@ -99,4 +99,4 @@ def limit_as_taker(market: Market, order: Order) -> int | None:
     if peg is None:
         return min(order.limit + order.handling.discretion, order.collar)
     pegged = pegs.pegged_price(market, order, peg)
-    return None if pegged is None or peg is Peg.SUPPLEMENTAL else min(pegged, order.limit)
+    return None if pegged is None else min(pegged, order.limit)

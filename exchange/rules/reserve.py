@@ -1,7 +1,7 @@
 """Rule 11.6(m): an order that displays a part of itself, and refills it from the rest."""
 
 from exchange.events import Refilled
-from exchange.prices import ROUND_LOT
+from exchange.prices import ROUND_LOT, tick_back
 from exchange.rules import display
 from exchange.state.market import Market
 from exchange.state.order import BOOK, Order
@@ -32,7 +32,8 @@ def refill(market: Market, order: Order) -> None:
     order.stamp = next(market.stamps)
     order.feed_id = market.ledger.new_order_id()
     shown_above_bid = order.shown_above_bid
-    display.show(market, order, order.display, size)
+    # An order that has just been re-priced may not have met the other side yet.
+    display.show(market, order, min(order.display, tick_back(-side.contra.top)), size)
     order.shown_above_bid = shown_above_bid
     market.events.append(Refilled(*market.about(order), order.feed_id, size))
 
@@ -40,6 +41,6 @@ def refill(market: Market, order: Order) -> None:
 def _draw_display_size(market: Market, order: Order) -> int:
     floor, spread = order.handling.max_floor, order.handling.instructions.replenishment_range
     if not spread:
-        return floor
+        return floor or order.leaves
     lot = ROUND_LOT if floor % ROUND_LOT == spread % ROUND_LOT == 0 else 1
     return max(lot, floor + lot * market.random.randint(-spread // lot, spread // lot))

@@ -6,14 +6,16 @@ from exchange.prices import ROUND_LOT, format_price
 from exchange.reasons import Note
 from exchange.rules import placement
 from exchange.state.book import TRIGGERED, Book
+from exchange.state.ledger import Trade
 from exchange.state.market import Market
 
 
-def record_sale(market: Market, book: Book, price: int, size: int) -> None:
+def record_sale(market: Market, book: Book, trade: Trade) -> None:
     """Triggered orders arrive once the incoming order is done."""
-    if size < ROUND_LOT:
+    if trade.event.size < ROUND_LOT:
         return
-    book.last_print = price
+    book.last_print = price = trade.event.price
+    book.sales.append(trade)
     if not market.regular_hours:
         return
     book.last_sale = price

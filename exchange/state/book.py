@@ -1,17 +1,22 @@
 """One symbol: its two sides, the orders that wait off them, and the state of its market."""
 
+from collections import deque
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Final
 
 from exchange.events import Nbbo, TradingStatus
+from exchange.state.ledger import Trade
 from exchange.state.order import Order
 from exchange.state.ranking import ABSENT, BookSide
 from exchange.symbols import Symbol
 
 # Who goes first among the orders that are about to arrive.
 RETURNED: Final = 0
-TRIGGERED: Final = 1
+RELEASED: Final = 1
+TRIGGERED: Final = 2
+
+_REMEMBERED_SALES: Final = 32
 
 
 class HaltState(Enum):
@@ -26,7 +31,7 @@ class OpeningWait:
     reopening: bool
     listing_traded: bool = False
     listing_quoted: bool = False
-    conditions_met: bool = False
+    is_counting: bool = False
 
 
 class Book:
@@ -45,6 +50,7 @@ class Book:
         self.previous_close = previous_close
         self.last_sale = previous_close  # the latest round lot of Regular Trading Hours
         self.last_print = previous_close  # the latest round lot of any session
+        self.sales: deque[Trade] = deque(maxlen=_REMEMBERED_SALES)  # to fall back on at a break
         self.listing_has_traded = False
         self.bands: tuple[int | None, int | None] = (None, None)
         self.breaker = False
@@ -52,7 +58,6 @@ class Book:
         self.status = TradingStatus.CLOSED
         self.opened = False
         self.halt: HaltState | None = None
-        self.is_open = False  # opened, and not halted
         self.opening_wait: OpeningWait | None = None
         self.awaits_reopening_auction = False
         self.has_indicative_value = True
@@ -64,6 +69,10 @@ class Book:
         # trades among themselves. None has the work done again.
         self.priced_for: tuple[int, ...] | None = None
         self.uncrossed_for: tuple[object, ...] | None = None
+
+    def disturb(self) -> None:
+        """Something other than a quote has changed that may move orders, or let them trade."""
+        self.priced_for = self.uncrossed_for = None
 
     def refresh_nbbo(self) -> None:
         bid, ask = self.bids.best, self.asks.best

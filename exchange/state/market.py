@@ -42,12 +42,14 @@ class Market:
         self.now_ns = now_ns
         self.phase = self.hours.phase_at(now_ns)
         self.regular_hours = self.phase is Phase.REGULAR
+        self.takes_orders = self.phase is not Phase.CLOSED
         self.fees = fees
         self.ledger = ledger
         self.random = Random(seed)
         self.stamps = count(1)
         self.timers = Timers()
         self.expiring: dict[int, dict[Order, None]] = {}
+        self.unsettled: dict[Book, None] = {}
         self.events: list[Event] = []
         self.away_markets = {name: AwayMarket() for name in AWAY_MARKETS}
         reserve_tier = HIDDEN if rulebook.ranks_hidden_interest_together else RESERVE

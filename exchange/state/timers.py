@@ -10,9 +10,9 @@ if TYPE_CHECKING:
 
 NEVER_NS: Final = 1 << 63
 
-# At one instant, in this order: an order that expires as a session starts takes no part in it.
-EXPIRY: Final = 0
-SESSION: Final = 1
+# At one instant, in this order.
+SESSION: Final = 0
+EXPIRY: Final = 1
 MARKET: Final = 2
 
 # Returns the book that it left unsettled, if any.

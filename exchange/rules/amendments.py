@@ -1,0 +1,258 @@
+"""Rule 11.10(e): cancels, replaces and status requests."""
+
+from dataclasses import replace
+from typing import Any, Final
+
+from exchange.commands import CancelOrder, CancelPortOrders, NewOrder, ReplaceOrder, RequestStatus
+from exchange.events import CancelRefusal, CancelRejected, Replaced, StatusReported, StatusUnknown
+from exchange.prices import UNBOUNDED
+from exchange.reasons import Code, Reason, RejectedError
+from exchange.rules import display, entry, expiry, handling, lifecycle, placement, reserve, routing
+from exchange.rules.order_types import bad_terms
+from exchange.state.book import Book
+from exchange.state.market import Market
+from exchange.state.order import BOOK, DONE, INCOMING, Handling, Order, Place
+from exchange.terms import OrderType, Side
+
+_RULE: Final = "11.10(e)"
+_ASKED: Final = Reason(Code.USER, "cancelled on request", _RULE)
+_NOTHING_LEFT: Final = Reason(Code.USER, "replaced to no more than it has filled", _RULE)
+_REPLACE_FAILED: Final = Reason(Code.USER, "cancelled, as asked, since its replace failed", _RULE)
+_UNKNOWN: Final = Reason(Code.UNKNOWN_ORDER, "this port has no such order", _RULE)
+_PENDING: Final = Reason(
+    Code.ADMIN, "an earlier request waits for the order to return from another market", _RULE
+)
+_CHANGEABLE: Final = ("stop_price", "max_floor")
+# Terms that can differ between two orders that are handled alike.
+_BEYOND_HANDLING: Final = ("time_in_force", "peg_offset", "replenishment_range", "retail")
+_ROUTED: Final = Place.ROUTED
+
+
+def request(market: Market, command: CancelOrder) -> Book | None:
+    ledger, original_id = market.ledger, command.original_id
+    port = ledger.ports[command.port]
+    order = port.find(original_id) if original_id else ledger.order(command.order_id or 0)
+    if order is None or order.port is not port:
+        _refuse(market, None, command, CancelRefusal.UNKNOWN, _UNKNOWN)
+        return None
+    trip = order.trip
+    if trip and trip.request:
+        _refuse(market, order, command, CancelRefusal.ALREADY_PENDING, _PENDING)
+    elif trip and order.place is _ROUTED and not _obstacle(order, command):
+        trip.request = command
+        ledger.remember(port, command.request_id, order)
+        routing.recall(market, order, trip)
+    else:
+        _carry_out(market, order, command)
+        if order.place is INCOMING:
+            lifecycle.admit(market, order)
+    return None if order.book is not market.books.get(order.book.name) else order.book
+
+
+def receive_back(market: Market, order: Order) -> None:
+    """An order returns from other markets: first to what was asked meanwhile, then to the book."""
+    trip, ending = order.trip, None
+    if trip:
+        command, ending = trip.request, trip.ending
+        trip.request = trip.ending = None
+        if command:
+            _carry_out(market, order, command, ends=ending is not None)
+    if order.place is DONE:
+        order.trip = None
+    elif ending:
+        placement.cancel(market, order, ending)
+    else:
+        lifecycle.admit(market, order)
+
+
+def cancel_port_orders(market: Market, command: CancelPortOrders) -> None:
+    for order in list(market.ledger.ports[command.port].live.values()):
+        expiry.end(market, order, command.reason)
+
+
+def cancel_everything(market: Market, reason: Reason) -> None:
+    """At once, wherever it is: the other markets are about to be forgotten too."""
+    for order in list(market.ledger.live.values()):
+        command = order.trip.request if order.trip else None
+        placement.cancel(market, order, reason)
+        if command:
+            _carry_out(market, order, command)
+
+
+def report_status(market: Market, command: RequestStatus) -> None:
+    port, name = market.ledger.ports[command.port], command.client_order_id
+    order = market.ledger.order(command.order_id) if command.order_id else port.find(name)
+    if order and order.port is port:
+        market.events.append(StatusReported(*market.about(order), order.status))
+    else:
+        market.events.append(StatusUnknown(market.now_ns, port.name, name, _UNKNOWN))
+
+
+def _carry_out(market: Market, order: Order, command: CancelOrder, ends: bool = False) -> None:
+    """An order that must arrive again is left incoming."""
+    obstacle = _obstacle(order, command)
+    if obstacle is None and isinstance(command, ReplaceOrder):
+        try:
+            if ends:
+                raise bad_terms("the order was ended while it was at another market", _RULE)
+            _replace(market, order, command)
+        except RejectedError as error:
+            obstacle = CancelRefusal.OTHER, error.reason
+    elif obstacle is None:
+        _cancel(market, order, command, _ASKED)
+    if obstacle:
+        _refuse(market, order, command, *obstacle)
+        fails = isinstance(command, ReplaceOrder) and command.cancel_on_reject
+        if fails and obstacle[0] is CancelRefusal.OTHER:
+            if order.place is INCOMING:
+                placement.cancel(market, order, _REPLACE_FAILED)
+            else:
+                expiry.end(market, order, _REPLACE_FAILED)
+
+
+def _cancel(market: Market, order: Order, command: CancelOrder, reason: Reason) -> None:
+    placement.cancel(market, order, reason, command.request_id)
+    market.ledger.remember(order.port, command.request_id, order)
+
+
+def _obstacle(order: Order, command: CancelOrder) -> tuple[CancelRefusal, Reason] | None:
+    terms, side = order.terms, command.side
+    if order.place is DONE:
+        return CancelRefusal.TOO_LATE, Reason(Code.TOO_LATE, f"the order is {order.status}", _RULE)
+    if command.original_id and command.original_id != terms.client_order_id:
+        text = f"{command.original_id} is out of date: the order is now {terms.client_order_id}"
+        return CancelRefusal.TOO_LATE, Reason(Code.TOO_LATE, text, _RULE)
+    if command.refusal:
+        return CancelRefusal.OTHER, command.refusal
+    if command.request_id in order.port.live:
+        return CancelRefusal.OTHER, entry.duplicate(command.request_id).reason
+    if command.order_id and command.order_id != order.id:
+        text = "the order id and the original client order id name different orders"
+    elif command.symbol and command.symbol != terms.symbol:
+        text = f"the order is for {terms.symbol}, not {command.symbol}"
+    elif side and side is not terms.side and Side.BUY in (side, terms.side):
+        text = f"the order is to {terms.side}, not to {side}"
+    else:
+        return None
+    return CancelRefusal.OTHER, Reason(Code.ADMIN, text, _RULE)
+
+
+def _refuse(
+    market: Market,
+    order: Order | None,
+    command: CancelOrder,
+    refusal: CancelRefusal,
+    reason: Reason,
+) -> None:
+    market.ledger.remember(market.ledger.ports[command.port], command.request_id, None)
+    asked = command.port, command.request_id, command.original_id, type(command) is ReplaceOrder
+    about = (order.id, order.status, order.terms) if order else (None, None, None)
+    nbbo = order.book.nbbo if order else (None, None)
+    market.events.append(CancelRejected(market.now_ns, *asked, refusal, reason, *about, nbbo))
+
+
+def _replace(market: Market, order: Order, command: ReplaceOrder) -> None:
+    old, how = order.terms, _new_handling(market, order, command)
+    stays_priced = how.is_market == order.handling.is_market
+    terms = NewOrder(
+        old.time_ns,
+        old.port,
+        command.request_id,
+        old.symbol,
+        command.side or old.side,
+        old.quantity if command.quantity is None else command.quantity,
+        old.price if command.price is None and stays_priced else command.price,
+        how.instructions,
+        old.echo,
+    )
+    has_new_terms = terms.side is not old.side or how is not order.handling
+    if has_new_terms and market.rulebook.replaces_price_and_size_only:
+        text = f"under the {market.rulebook.name} rulebook only price and size can be replaced"
+        raise bad_terms(text, _RULE)
+    if 0 <= terms.quantity <= order.filled:
+        _cancel(market, order, command, _NOTHING_LEFT)
+        return
+    entry.check(market, order.book, terms, how, order.port.rules)
+
+    leaves = order.leaves if command.quantity is None else terms.quantity - order.filled
+    keeps_priority = leaves <= order.leaves and _keeps_its_price(order, terms, how)
+    port = order.port
+    del port.live[old.client_order_id]
+    port.live[terms.client_order_id] = order
+    market.ledger.remember(port, old.client_order_id, order)
+    order.terms, order.replaced = terms, True
+    market.events.append(
+        Replaced(
+            *(market.now_ns, order.id, terms, leaves, order.filled, order.notional),
+            *(order.book.nbbo, old.client_order_id, keeps_priority),
+        )
+    )
+    if keeps_priority:
+        _amend_in_place(market, order, how, leaves)
+    else:
+        placement.lift(order)
+        order.handling, order.leaves, order.trip, order.collar = how, leaves, None, UNBOUNDED
+        order.received = order.stamp = next(market.stamps)
+        order.start_afresh()
+        _renew_stop(order)
+
+
+def _keeps_its_price(order: Order, terms: NewOrder, how: Handling) -> bool:
+    if terms.price != order.terms.price or how.hidden != order.handling.hidden:
+        return False
+    becomes_short = terms.side is Side.SELL_SHORT and not order.short
+    is_at_bid = order.place is BOOK and order.reach >= -order.side.contra.best
+    return not (becomes_short and is_at_bid and order.book.breaker)
+
+
+def _amend_in_place(market: Market, order: Order, how: Handling, leaves: int) -> None:
+    gains_floor = how.max_floor and not order.handling.max_floor
+    is_short = order.terms.side is Side.SELL_SHORT
+    if is_short != order.short:
+        order.short, order.shown_above_bid = is_short, order.shown < -order.side.contra.best
+        order.book.disturb()
+    order.handling = how
+    _renew_stop(order)
+    placement.reduce(market, order, order.leaves - leaves)
+    if gains_floor and order.place is BOOK and order.display is not None and not order.reserve:
+        reserve.hold_back(market, order)
+        if order.reserve:
+            order.side.enqueue(order, order.side.reserve_rank(order))
+            display.publish(market, order, kept_priority=True)
+
+
+def _renew_stop(order: Order) -> None:
+    price, stops = order.handling.instructions.stop_price, order.side.stops
+    if order.stop is not None and price is not None:
+        if order.place is Place.STOPPED:
+            stops.remove((order.stop, order.id, order))
+            stops.add((price * order.side.sign, order.id, order))
+        order.stop = price * order.side.sign
+
+
+def _new_handling(market: Market, order: Order, command: ReplaceOrder) -> Handling:
+    """The order's own, unless the request changes an instruction."""
+    how = order.handling
+    instructions = how.instructions
+    changes: dict[str, Any] = {
+        name: value for name, value in command.stated.items() if value != getattr(instructions, name)
+    }
+    for name in [name for name in changes if name not in _CHANGEABLE]:
+        if not _comes_to_the_same(market, how, {name: changes.pop(name)}):
+            raise bad_terms(f"a replace cannot change the {name.replace('_', ' ')}", _RULE)
+    if "stop_price" in changes and instructions.stop_price is not None and order.stop is None:
+        raise bad_terms("the stop price has been reached, and can no longer change", _RULE)
+    was, wanted = instructions.order_type, command.order_type
+    if wanted and wanted is not was:
+        if (was, wanted) != (OrderType.LIMIT, OrderType.MARKET):
+            raise bad_terms(f"a {was} order cannot become a {wanted} order", _RULE)
+        changes["order_type"] = wanted
+    return handling.resolve(market, how.rules, replace(instructions, **changes)) if changes else how
+
+
+def _comes_to_the_same(market: Market, how: Handling, change: dict[str, Any]) -> bool:
+    """A request may spell out what the order had left to a default."""
+    other = handling.resolve(market, how.rules, replace(how.instructions, **change))
+    ours, theirs = how.instructions, other.instructions
+    is_alike = all(getattr(ours, name) == getattr(theirs, name) for name in _BEYOND_HANDLING)
+    return is_alike and replace(other, instructions=ours) == how

@@ -235,7 +235,9 @@ def _new_handling(market: Market, order: Order, command: ReplaceOrder) -> Handli
     how = order.handling
     instructions = how.instructions
     changes: dict[str, Any] = {
-        name: value for name, value in command.stated.items() if value != getattr(instructions, name)
+        name: value
+        for name, value in command.stated.items()
+        if value != getattr(instructions, name)
     }
     for name in [name for name in changes if name not in _CHANGEABLE]:
         if not _comes_to_the_same(market, how, {name: changes.pop(name)}):

@@ -192,7 +192,11 @@ def _report_prices(market: Market, order: Order, note: Note | None) -> None:
 
 def report_move(market: Market, order: Order, note: Note | None, repriced: bool) -> None:
     side = order.side
-    prices = order.ranked * side.sign, side.plain_price(order.display), discretion.plain_price(order)
+    prices = (
+        order.ranked * side.sign,
+        side.plain_price(order.display),
+        discretion.plain_price(order),
+    )
     market.events.append(Priced(*market.about(order), *prices, note or AT_LIMIT, repriced))
 
 

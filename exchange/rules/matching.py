@@ -63,7 +63,7 @@ def minimum(market: Market, order: Order) -> int:
 class Plan:
     """What an incoming order would do, in order."""
 
-    __slots__ = ("_market", "_incoming", "_limit", "_older_than", "_gone", "remaining", "steps")
+    __slots__ = ("_gone", "_incoming", "_limit", "_market", "_older_than", "remaining", "steps")
 
     def __init__(
         self, market: Market, incoming: Order, limit: int, older_than: int = UNBOUNDED
@@ -100,7 +100,9 @@ class Plan:
                 price = limit
             elif price <= side.top:
                 price = _just_inside(side.top)
-            if rank & TIER_MASK == SUPPLEMENTAL or not max(least, side.top + 1) <= price <= min(limit, most):
+            if rank & TIER_MASK == SUPPLEMENTAL or not max(least, side.top + 1) <= price <= min(
+                limit, most
+            ):
                 narrows = narrows and -ranked not in contra.shown
                 continue
             if handling.post_only and not self._pays_to_remove(price):

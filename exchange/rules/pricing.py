@@ -9,7 +9,7 @@ from exchange.rules.order_types import MIDPOINT_PEGS
 from exchange.state.market import Market
 from exchange.state.order import BOOK, Order, Prices
 from exchange.state.ranking import HIDDEN, MIDPOINT, PEGGED, SUPPLEMENTAL
-from exchange.terms import Peg, Repricing
+from exchange.terms import Peg
 
 _NEED_A_QUOTE: Final = (Peg.PRIMARY, Peg.MARKET)
 
@@ -45,7 +45,9 @@ def _price_limit(market: Market, order: Order) -> Prices | Reason:
     prices = short_sales.displayed(rulebook, order, wanted) if order.is_restricted else None
     prices = prices or repricing.displayed(order, wanted)
     stops_at_band = order.handling.is_market and not rulebook.market_orders_follow_band
-    return prices._replace(ceiling=wanted) if stops_at_band and isinstance(prices, Prices) else prices
+    return (
+        prices._replace(ceiling=wanted) if stops_at_band and isinstance(prices, Prices) else prices
+    )
 
 
 def beyond_band(order: Order) -> Reason:
@@ -58,7 +60,11 @@ def _undisplayed(market: Market, order: Order, wanted: int, tier: int) -> Prices
     prices = repricing.undisplayed(market.rulebook, order, wanted, tier)
     if order.is_restricted and isinstance(prices, Prices):
         prices = short_sales.undisplayed(market.rulebook, order, prices)
-    if isinstance(prices, Prices) and not order.handling.hidden and market.rulebook.displays_odd_lots:
+    if (
+        isinstance(prices, Prices)
+        and not order.handling.hidden
+        and market.rulebook.displays_odd_lots
+    ):
         return repricing.with_odd_lot_display(order, prices)
     return prices
 

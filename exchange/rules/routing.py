@@ -133,7 +133,9 @@ def can_fill(market: Market, order: Order, name: str, price: int) -> bool:
     if order.is_restricted and price >= -side.contra.best:
         return False
     is_trading = order.book.is_trading_elsewhere and market.now_ns < market.hours.end_ns
-    return is_trading and market.away_markets[name].fills and -side.contra.band <= price <= side.band
+    return (
+        is_trading and market.away_markets[name].fills and -side.contra.band <= price <= side.band
+    )
 
 
 def come_back(market: Market, order: Order, trip: Trip) -> None:

@@ -6,9 +6,8 @@ from exchange.prices import format_price, tick_back
 from exchange.reasons import Code, Note, Reason
 from exchange.rulebooks import Rulebook
 from exchange.rules.repricing import HIDING, cancels_back, own_midpoint
-from exchange.state.order import BOOK, Order, Prices
+from exchange.state.order import Order, Prices
 from exchange.state.ranking import ABSENT, DISPLAYED
-from exchange.terms import Repricing
 
 _PERMITTED: Final = Note(
     "under the circuit breaker a short sale stays above the best bid", "11.6(l)(2)"

@@ -1,0 +1,198 @@
+"""One calendar day of the exchange: commands go in, events come out. This only dispatches."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Final
+
+from exchange import commands
+from exchange.carryover import Carryover
+from exchange.events import Event, Started
+from exchange.hours import Day, Hours, Phase
+from exchange.inspection import order_view, symbol_view, trade_view
+from exchange.reasons import Code, Reason, RefusedError
+from exchange.rulebooks import RULEBOOKS, Rulebook
+from exchange.rules import (
+    amendments,
+    away_markets,
+    display,
+    entry,
+    erroneous,
+    halts,
+    overnight,
+    protections,
+    sessions,
+    settling,
+)
+from exchange.state.book import Book
+from exchange.state.ledger import Ledger, Port
+from exchange.state.market import Market
+from exchange.symbols import Symbol
+from exchange.terms import Fees
+from exchange.views import OrderView, SymbolView, TradeView
+
+_RESET: Final = Reason(Code.ADMIN, "the venue was reset", "11.3")
+
+
+def _configure_port(market: Market, command: commands.ConfigurePort) -> None:
+    port = market.ledger.ports.setdefault(command.port, Port(command.port, command.rules))
+    port.rules = command.rules
+    port.handlings.clear()
+
+
+# Each returns the book that it has changed, if any, for the exchange to settle.
+_HANDLERS: Final[dict[type, Callable[[Market, Any], Book | None]]] = {
+    commands.NewOrder: entry.enter,
+    commands.RefuseOrder: entry.refuse,
+    commands.CancelOrder: amendments.request,
+    commands.ReplaceOrder: amendments.request,
+    commands.RequestStatus: amendments.report_status,
+    commands.CancelPortOrders: amendments.cancel_port_orders,
+    commands.ConfigurePort: _configure_port,
+    commands.AdvanceClock: lambda market, command: None,
+    commands.SetQuote: away_markets.set_quote,
+    commands.ReportPrint: away_markets.report_print,
+    commands.ConfigureMarket: away_markets.configure,
+    commands.Halt: halts.halt,
+    commands.Resume: halts.resume,
+    commands.ForceOpen: halts.force_open,
+    commands.SetIndicativeValue: halts.set_indicative_value,
+    commands.SetBands: protections.set_bands,
+    commands.SetBreaker: protections.set_breaker,
+    commands.ReviewTrade: erroneous.review,
+    commands.BreakTrade: erroneous.break_trade,
+    commands.CorrectTrade: erroneous.correct,
+}
+
+
+class Exchange:
+    def __init__(
+        self,
+        rulebook: str,
+        symbols: Iterable[Symbol],
+        day: Day,
+        start_ns: int,
+        seed: int,
+        fees: Fees,
+        carryover: Carryover | None = None,
+    ) -> None:
+        carryover = carryover or Carryover()
+        self._symbols = list(symbols)
+        self._fees = fees
+        self._ledger = Ledger(carryover.next_order_id, carryover.next_execution_id)
+        self._market = self._start(rulebook, day, start_ns, seed, carryover)
+
+    def _start(self, rulebook: str, day: Day, now_ns: int, seed: int, carried: Carryover) -> Market:
+        market = Market(
+            *(RULEBOOKS[rulebook], self._symbols, carried.closes),
+            *(day, now_ns, seed, self._fees, self._ledger),
+        )
+        market.events.append(Started(now_ns, day, market.phase, rulebook))
+        sessions.start(market)
+        overnight.take_over(market, carried)
+        return market
+
+    def apply(self, command: commands.Command) -> list[Event]:
+        """Timers that are due fire first, each at its own time.
+
+        If this raises `RefusedError`, the timers' events come with those of the next command.
+        """
+        market, time_ns = self._market, command.time_ns
+        timers = market.timers
+        while timers.next_ns <= time_ns:
+            market.now_ns = timers.next_ns
+            _settle(market, timers.pop()())
+        if time_ns > market.now_ns:
+            market.now_ns = time_ns
+        if type(command) is commands.Reset:
+            market = self._reset(command)
+        else:
+            _settle(market, _HANDLERS[type(command)](market, command))
+        events, market.events = market.events, []
+        return events
+
+    def _reset(self, command: commands.Reset) -> Market:
+        if command.rulebook not in RULEBOOKS:
+            raise RefusedError(f"the rulebooks are {', '.join(RULEBOOKS)}, not {command.rulebook}")
+        old = self._market
+        amendments.cancel_everything(old, _RESET)
+        self._ledger.forget_trades()
+        for port in self._ledger.ports.values():
+            port.handlings.clear()
+        new = self._start(
+            command.rulebook, command.day, command.start_ns, command.seed, Carryover()
+        )
+        new.events[:0] = old.events
+        self._market = new
+        return new
+
+    @property
+    def next_timer_ns(self) -> int:
+        return self._market.timers.next_ns
+
+    @property
+    def phase(self) -> Phase:
+        return self._market.phase
+
+    @property
+    def hours(self) -> Hours:
+        return self._market.hours
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return self._market.rulebook
+
+    @property
+    def open_orders(self) -> int:
+        return len(self._ledger.live)
+
+    def carryover(self) -> Carryover:
+        return overnight.hand_over(self._market)
+
+    def has_seen(self, port: str, client_order_id: str) -> bool:
+        return port in self._ledger.ports and self._ledger.ports[port].has_seen(client_order_id)
+
+    def symbols(self) -> Iterator[SymbolView]:
+        return map(symbol_view, self._market.books.values())
+
+    def symbol(self, name: str) -> SymbolView:
+        return symbol_view(self._market.book(name))
+
+    def bids(self, name: str) -> Iterator[OrderView]:
+        """In priority order. Like the other iterators, good until the next command."""
+        return map(order_view, self._market.book(name).bids.orders())
+
+    def asks(self, name: str) -> Iterator[OrderView]:
+        return map(order_view, self._market.book(name).asks.orders())
+
+    def waiting(self, name: str) -> Iterator[OrderView]:
+        """The live orders that are not on the book."""
+        return map(order_view, self._market.book(name).off_book)
+
+    def order(self, order_id: int) -> OrderView | None:
+        order = self._ledger.order(order_id)
+        return order_view(order) if order else None
+
+    def find_order(self, port: str, client_order_id: str) -> OrderView | None:
+        ports = self._ledger.ports
+        order = ports[port].find(client_order_id) if port in ports else None
+        return order_view(order) if order else None
+
+    def trades(self) -> Iterator[TradeView]:
+        """Newest first."""
+        return map(trade_view, self._ledger.trades())
+
+    def trade(self, execution_id: int) -> TradeView:
+        return trade_view(erroneous.find(self._market, execution_id))
+
+    def markets(self) -> dict[str, tuple[bool, int]]:
+        """Whether each away market fills, and its latency."""
+        return {name: (a.fills, a.latency_ns) for name, a in self._market.away_markets.items()}
+
+
+def _settle(market: Market, book: Book | None) -> None:
+    if book is not None:
+        if book.watched or book.arriving:
+            settling.settle(market, book)
+        elif book.bids.quote_changed or book.asks.quote_changed:
+            display.publish_quote(market, book)
+    if market.unsettled:
+        settling.settle_all(market)

@@ -1,0 +1,84 @@
+"""What the user makes the other markets do: quote, trade, decline and answer late."""
+
+from typing import Final
+
+from exchange.commands import ConfigureMarket, ReportPrint, SetQuote
+from exchange.events import Traded, TradeKind
+from exchange.hours import HOUR_NS
+from exchange.prices import MAX_PRICE, format_price, is_on_tick
+from exchange.reasons import RefusedError
+from exchange.rules import auctions, away_quotes, opening, routing, settling, stops
+from exchange.state.book import Book
+from exchange.state.ledger import Trade
+from exchange.state.market import Market
+from exchange.symbols import DARK
+
+# Every routed order is then back before the day ends.
+MAX_LATENCY_NS: Final = HOUR_NS
+
+
+def check_price(name: str, price: int, on_tick: bool = True) -> None:
+    if not 0 < price <= MAX_PRICE:
+        raise RefusedError(f"a {name} is from 0.0001 to {format_price(MAX_PRICE)}")
+    if on_tick and not is_on_tick(price):
+        raise RefusedError(f"from 1.00 a {name} is in whole cents, unlike {format_price(price)}")
+
+
+def _check_size(size: int) -> None:
+    if size <= 0:
+        raise RefusedError("a size is one share or more")
+
+
+def configure(market: Market, command: ConfigureMarket) -> None:
+    away = market.away_market(command.market)
+    if command.latency_ns is not None:
+        if not 0 <= command.latency_ns <= MAX_LATENCY_NS:
+            raise RefusedError("a market's latency is from nothing to one hour")
+        away.latency_ns = command.latency_ns
+    if command.fills is not None:
+        away.fills = command.fills
+
+
+def set_quote(market: Market, command: SetQuote) -> Book:
+    book, name = market.book(command.symbol), command.market
+    market.away_market(name)
+    sides = ((book.bids, command.bid, command.bid_size), (book.asks, command.ask, command.ask_size))
+    for _, price, size in sides:
+        if price is not None:
+            check_price("quote", price, on_tick=name != DARK)
+            _check_size(size)
+    for side, price, size in sides:
+        away_quotes.set_side(side, name, price, size)
+    away_quotes.publish(market, book, name)
+    if book.resting_away:
+        routing.fill_from_quote(market, book, name)
+    if book.opening_wait:
+        settling.settle(market, book)
+        opening.see_quote(market, book, name)
+    return book
+
+
+def report_print(market: Market, command: ReportPrint) -> Book:
+    book, name, price, size = (
+        market.book(command.symbol),
+        command.market,
+        command.price,
+        command.size,
+    )
+    market.away_market(name)
+    check_price("trade", price, on_tick=False)
+    _check_size(size)
+    now_ns, is_extended = market.now_ns, not market.regular_hours
+    event = Traded(now_ns, book.name, name, 0, price, size, TradeKind.AWAY, is_extended, 0, None, 0)
+    market.events.append(event)
+    stops.record_sale(market, book, Trade(0, now_ns, event, None, None, book.last_print))
+    routing.fill_from_print(market, book, name, price, size)
+    if name == book.symbol.listing and book.is_trading_elsewhere:
+        if market.regular_hours and not book.listing_has_traded:
+            book.listing_has_traded = True
+            book.disturb()
+        book.awaits_reopening_auction = False
+        auctions.fill(market, book, price, size)
+        settling.settle(market, book)
+        opening.see_listing_trade(market, book)
+    return book

@@ -1,0 +1,97 @@
+"""Rule 11.1: what happens as the day passes from one session to the next."""
+
+from functools import partial
+
+from exchange.events import PhaseChanged
+from exchange.hours import Phase
+from exchange.reasons import Note
+from exchange.rules import auctions, expiry, halts, lifecycle, opening, pegs, protections, settling
+from exchange.state.book import Book, HaltState, OpeningWait
+from exchange.state.market import Market
+from exchange.state.timers import MARKET, SESSION
+from exchange.terms import Auctions
+
+
+def start(market: Market) -> None:
+    """A day that is joined at 09:30 or later has every symbol open."""
+    hours = market.hours
+    for book in market.books.values():
+        book.opened = hours.day.trades and market.now_ns >= hours.open_ns
+        opening.publish_status(market, book, always=True)
+    if not hours.day.trades:
+        return
+    timers = [
+        (start_ns, SESSION, partial(_enter, market, phase)) for start_ns, phase in hours.phases()
+    ]
+    timers += [
+        (hours.contingent_open_ns, MARKET, partial(_open_the_rest, market)),
+        (hours.close_ns + auctions.CLOSING_WAIT_NS, MARKET, partial(_end_closing_auctions, market)),
+        *((at_ns, MARKET, partial(_repeg, market)) for at_ns in pegs.percentage_changes_ns(hours)),
+    ]
+    for time_ns, kind, action in timers:
+        if time_ns > market.now_ns:
+            market.timers.schedule(time_ns, kind, action)
+
+
+def _enter(market: Market, phase: Phase) -> None:
+    market.phase = phase
+    market.regular_hours, market.takes_orders = phase is Phase.REGULAR, phase is not Phase.CLOSED
+    if phase is not Phase.CLOSED:
+        market.events.append(PhaseChanged(market.now_ns, phase))
+    if phase is Phase.POST_CLOSING:
+        for order in list(market.ledger.live.values()):
+            if order.handling.auctions and order.handling.until_ns >= market.now_ns:
+                auctions.send_to_close(market, order)
+                market.unsettled[order.book] = None
+    # An order that expires as a session starts takes no part in it.
+    expiry.expire_dated(market)
+    if phase in (Phase.POST_CLOSING, Phase.CLOSED):
+        expiry.expire(market, list(market.ledger.live.values()))
+    for book in market.books.values():
+        _bring_into_session(market, book)
+    settling.settle_all(market)
+    if phase is Phase.CLOSED:
+        market.events.append(PhaseChanged(market.now_ns, phase))
+
+
+def _bring_into_session(market: Market, book: Book) -> None:
+    now_ns, hours = market.now_ns, market.hours
+    if not book.has_indicative_value and now_ns in (hours.start_ns, hours.open_ns):
+        halts.begin(market, book, for_indicative_value=True)
+    opening.publish_status(market, book)
+    if book.bands != (None, None):
+        protections.apply_bands(market, book)
+    if now_ns == hours.open_ns and not book.halt:
+        book.opening_wait = OpeningWait(reopening=False)
+    elif now_ns == hours.close_ns:
+        book.opening_wait = None
+        auctions.give_up(market, book, Auctions.OPEN)
+        if book.halt is HaltState.RESUMING:
+            opening.open_without_match(market, book)
+    if book.off_book:
+        note = Note(f"released as its session starts, at {hours.clock(now_ns)}", "11.1(a)(1)")
+        for order in lifecycle.due_for_release(market, book):
+            lifecycle.release(market, order, note)
+    if book.arriving or book.watched:
+        book.disturb()
+        market.unsettled[book] = None
+
+
+def _open_the_rest(market: Market) -> None:
+    for book in market.books.values():
+        if not book.opened and not book.halt:
+            opening.open_without_match(market, book)
+
+
+def _repeg(market: Market) -> None:
+    for book in market.books.values():
+        if book.has_maker_pegs:
+            book.disturb()
+            market.unsettled[book] = None
+
+
+def _end_closing_auctions(market: Market) -> None:
+    for book in market.books.values():
+        if book.resting_away:
+            auctions.give_up(market, book, Auctions.CLOSE)
+            market.unsettled[book] = None

@@ -81,10 +81,8 @@ class Exchange:
         self._market = self._start(rulebook, day, start_ns, seed, carryover)
 
     def _start(self, rulebook: str, day: Day, now_ns: int, seed: int, carried: Carryover) -> Market:
-        market = Market(
-            *(RULEBOOKS[rulebook], self._symbols, carried.closes),
-            *(day, now_ns, seed, self._fees, self._ledger),
-        )
+        rules, symbols, closes = RULEBOOKS[rulebook], self._symbols, carried.closes
+        market = Market(rules, symbols, closes, day, now_ns, seed, self._fees, self._ledger)
         market.events.append(Started(now_ns, day, market.phase, rulebook))
         sessions.start(market)
         overnight.take_over(market, carried)

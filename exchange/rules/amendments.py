@@ -146,9 +146,11 @@ def _refuse(
 ) -> None:
     market.ledger.remember(market.ledger.ports[command.port], command.request_id, None)
     asked = command.port, command.request_id, command.original_id, type(command) is ReplaceOrder
-    about = (order.id, order.status, order.terms) if order else (None, None, None)
-    nbbo = order.book.nbbo if order else (None, None)
-    market.events.append(CancelRejected(market.now_ns, *asked, refusal, reason, *about, nbbo))
+    event = CancelRejected(market.now_ns, *asked, refusal, reason, None, None, None, (None, None))
+    if order:
+        event.order_id, event.status, event.terms = order.id, order.status, order.terms
+        event.nbbo = order.book.nbbo
+    market.events.append(event)
 
 
 def _replace(market: Market, order: Order, command: ReplaceOrder) -> None:

@@ -113,7 +113,7 @@ def undisplayed(rulebook: Rulebook, order: Order, wanted: int, tier: int) -> Pri
 
 
 def with_odd_lot_display(order: Order, prices: Prices) -> Prices:
-    """It shows at the tick behind its ranked price, and ranks as displayed there or at the midpoint."""
+    """It shows at the tick behind its ranked price, and ranks as displayed at the midpoint."""
     ranked = prices.ranked
     price = round_back(ranked)
     if price != order.shown:

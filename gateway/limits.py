@@ -11,12 +11,14 @@ MAX_READ_BYTES: Final = 32_768
 # Inbound messages that wait behind a gap or a `hold` fault. Past either: `too-many-held`.
 MAX_HELD_MESSAGES: Final = 10_000
 MAX_HELD_BYTES: Final = 8 * 2**20
-# Output that a client has not read. Past it: `slow-consumer`, and the client recovers by resend.
+# Output that a client has not read. Past it, unless the backlog shrinks within a second:
+# `slow-consumer`, and the client recovers by resend.
 MAX_UNSENT_BYTES: Final = 32 * 2**20
 # Connections that have not logged on. Past it the oldest is closed, `too-many-connections`.
 MAX_CONNECTIONS_AWAITING_LOGON: Final = 512
-# Reports kept for resend, for each session. Older ones are gap-filled.
+# Reports kept for resend, for each session, and their size compressed. Older ones are gap-filled.
 MAX_STORED_MESSAGES: Final = 2_000_000
+MAX_STORED_BYTES: Final = 128 * 2**20
 # A resend goes out in pieces of this many messages, each once the client has read the last.
 RESEND_PIECE_MESSAGES: Final = 500
 # The account, routing and instruction fields that an order's reports repeat. Past it: rejected.

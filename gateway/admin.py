@@ -1,0 +1,58 @@
+"""Writes our session-level messages. They take a number, and are never kept or resent."""
+
+from collections.abc import Mapping
+
+from simplefix import FixMessage
+
+from gateway.findings import Finding
+from gateway.frames import BEGIN_STRING
+from gateway.host import Host
+from gateway.link import Link
+from gateway.parser import Message
+from gateway.session import Session
+from gateway.stamps import format_stamp
+from gateway.validation import Problem
+
+
+class AdminMessages:
+    def __init__(self, host: Host, session: Session, link: Link, logon: Message) -> None:
+        self._host = host
+        self._session = session
+        self._link = link
+        self._logon_route = logon.return_route()
+
+    def send(
+        self, kind: str, fields: Mapping[int, object], answering: Message | None = None
+    ) -> None:
+        """Fields that are None are left out. Under a `mute` fault nothing is even numbered."""
+        if not self._session.faults.mute:
+            route = (answering and answering.return_route()) or self._logon_route
+            frame = self._encode(kind, self._session.take_number(), {**route, **fields})
+            self._link.send(frame, self._host.wall_ns)
+
+    def reject(self, message: Message, number: int, problem: Problem) -> None:
+        kind = message.shape.type
+        self._session.rejects += 1
+        text = f"message {number} (35={kind[:8]}): {problem.text}"
+        self._session.findings.warn(self._host.wall_ns, Finding.INVALID_MESSAGE, text)
+        fields = {45: number, 371: problem.tag, 372: kind or None, 373: problem.code}
+        self.send("3", fields | {58: problem.text}, answering=message)
+
+    def gap_fill(self, number: int, next_number: int) -> bytes:
+        header = {43: "Y", 122: format_stamp(self._host.wall_ns), **self._logon_route}
+        return self._encode("4", number, header | {123: "Y", 36: next_number})
+
+    def _encode(self, kind: str, number: int, fields: Mapping[int, object]) -> bytes:
+        header = {
+            8: BEGIN_STRING,
+            35: kind,
+            34: number,
+            49: self._session.comp_id,
+            56: self._session.name,
+            52: format_stamp(self._host.wall_ns),
+        }
+        message = FixMessage()
+        for tag, value in {**header, **fields}.items():
+            if value is not None:
+                message.append_pair(tag, str(value).encode("latin-1"))
+        return bytes(message.encode())

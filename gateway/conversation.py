@@ -1,0 +1,408 @@
+"""The FIX session protocol, from an accepted Logon to the end of its connection.
+
+    ACTIVE ── we send a Logout ──► LOGGING_OUT ── the reply, or 2 s ──► DISCONNECTED
+       └──────── the client's Logout, a time-out or a lost link ────────────┘
+
+Each message is checked twice. On arrival: is it from this client, and on time? In its turn, once
+every lower number has been dealt with: is it valid? Only then is it counted and served.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from enum import StrEnum
+from typing import Final
+
+import structlog
+
+from exchange.hours import SECOND_NS
+from gateway.admin import AdminMessages
+from gateway.disconnects import Disconnect
+from gateway.fields import label
+from gateway.findings import Finding
+from gateway.frames import BEGIN_STRING, Garbled
+from gateway.held import Held
+from gateway.host import Host
+from gateway.limits import LOGOUT_TIMEOUT_NS, MAX_UNSENT_BYTES, RESEND_PATIENCE_NS
+from gateway.link import Link
+from gateway.logon import NOT_FIELDS, describe_skew, find_refusal
+from gateway.orders import OrderEntry
+from gateway.parser import Message
+from gateway.resend import Resend
+from gateway.session import Session
+from gateway.stamps import is_later, is_timely
+from gateway.transcript import IN
+from gateway.validation import Problem, missing, out_of_range
+
+log = structlog.get_logger()
+
+_NUMBER: Final = re.compile("[0-9]{1,18}")
+
+
+class State(StrEnum):
+    ACTIVE = "active"
+    LOGGING_OUT = "logging-out"
+    DISCONNECTED = "disconnected"
+
+
+class Conversation:
+    def __init__(
+        self, host: Host, orders: OrderEntry, session: Session, link: Link, logon: Message
+    ) -> None:
+        self._host = host
+        self._orders = orders
+        self.session = session
+        self.link = link
+        self.state = State.ACTIVE
+        self.heartbeat_seconds = 0
+        self._admin = AdminMessages(host, session, link, logon)
+        self._held = Held()
+        self._asked_through = 0  # our ResendRequest is outstanding until we have this number
+        self._awaited: tuple[int, int] | None = None  # the number that it lacks, and since when
+        self._after_overrun = False
+        self._last_heard_ns = host.wall_ns
+        self._tested_ns: int | None = None  # when our unanswered TestRequest went out
+        self._ending = (Disconnect.CONNECTION_LOST, "the connection closed without a Logout")
+        self._logout_deadline_ns = 0
+
+    # Beginning and ending
+
+    def open(self, logon: Message) -> None:
+        session, link, number = self.session, self.link, int(logon[34])
+        link.session_name, link.transcript = session.name, session.transcript
+        self.follow_faults()
+        session.transcript.add(self._host.wall_ns, IN, logon.frame)
+        if logon.get(141) == "Y" or (number == 1 and session.may_restart):
+            session.set_numbers(1, 1)
+        if number < session.next_in:
+            self.log_out(Disconnect.SEQUENCE_TOO_LOW, self._note_too_low(number))
+            self.close()
+            return
+        session.log_on()
+        session.link = link
+        log.info("logged on", session=session.name, address=link.address)
+        self._answer_logon(logon, number)
+
+    def _answer_logon(self, logon: Message, number: int) -> None:
+        self.heartbeat_seconds = int(logon[108])
+        reset = "Y" if logon.get(141) == "Y" else None
+        self._admin.send("A", {98: 0, 108: self.heartbeat_seconds, 141: reset})
+        self._count_served(number)
+
+    def log_out(self, reason: Disconnect, text: str) -> None:
+        """Send a Logout, and wait a while for the reply."""
+        if self.state is State.ACTIVE:
+            self._admin.send("5", {58: f"{text} ({reason})"})
+            self.state, self._ending = State.LOGGING_OUT, (reason, text)
+            self._logout_deadline_ns = self._host.wall_ns + LOGOUT_TIMEOUT_NS
+            self.session.link = None
+
+    def cut(self, reason: Disconnect, text: str) -> None:
+        """Close without a Logout."""
+        if self.state is State.ACTIVE:
+            self._ending = reason, text
+        self.close()
+
+    def close(self) -> None:
+        if self.state is State.DISCONNECTED:
+            return
+        self.state = State.DISCONNECTED
+        self._held = Held()
+        self.link.close(self._host.wall_ns)
+        self.session.link = None
+        if self.session.online:
+            self.session.log_off(*self._ending)
+        else:
+            self.session.note_disconnect(*self._ending)
+
+    # On arrival
+
+    def receive(self, frames: Iterable[bytes | Garbled]) -> None:
+        session, link, wall_ns = self.session, self.link, self._host.wall_ns
+        for frame in frames:
+            if link.closed_ns is not None:
+                return
+            if isinstance(frame, Garbled):
+                self._skip(frame)
+            elif (message := session.parser.parse(frame)) is None:
+                self._skip(NOT_FIELDS)
+            else:
+                self._last_heard_ns, self._tested_ns = wall_ns, None
+                session.transcript.add(wall_ns, IN, frame)
+                self._arrive(message, wall_ns)
+
+    def _skip(self, garbled: Garbled) -> None:
+        self.session.findings.warn(self._host.wall_ns, Finding.GARBLED_FRAME, garbled.cause)
+        self._after_overrun = garbled.overran
+        if garbled.too_large:
+            self.log_out(Disconnect.MESSAGE_TOO_LARGE, garbled.cause)
+
+    def _arrive(self, message: Message, wall_ns: int) -> None:
+        session = self.session
+        version, sender, target, text, stamp, _ = message.shape.header(message.values)
+        if message.problem and not _NUMBER.fullmatch(text or ""):
+            self.log_out(Disconnect.NO_SEQUENCE_NUMBER, "MsgSeqNum(34) is missing or no number")
+            return
+        number = int(text)
+        if self._after_overrun:
+            # The standard loses the frame that a long BodyLength reaches into. We keep it if it
+            # is in sequence; if not, it comes again with the rest of the gap.
+            self._after_overrun = False
+            if number > session.next_in:
+                return
+        if version != BEGIN_STRING:
+            self._end_over(message, number, Disconnect.WRONG_BEGIN_STRING, "Incorrect BeginString")
+        elif not message.problem and (sender != session.name or target != session.comp_id):
+            tag, right = (49, session.name) if sender != session.name else (56, session.comp_id)
+            problem = Problem(9, tag, f"CompID problem: {label(tag)} must be {right}")
+            self._end_over(message, number, Disconnect.WRONG_COMP_ID, problem)
+        elif not message.problem and not is_timely(stamp, wall_ns):
+            text = f"SendingTime accuracy problem: {describe_skew(stamp, wall_ns)}"
+            self._end_over(message, number, Disconnect.WRONG_SENDING_TIME, Problem(10, 52, text))
+        elif session.faults.hold:
+            self._held.pause(number, message)
+            self._check_held()
+        else:
+            self._place(message, number)
+
+    def _end_over(
+        self, message: Message, number: int, reason: Disconnect, problem: Problem | str
+    ) -> None:
+        """Log out because of this message, which is counted but not served."""
+        if number == self.session.next_in:
+            self.session.expect(number + 1)
+        if self.state is State.LOGGING_OUT and message.shape.type == "5":
+            self.close()
+        elif isinstance(problem, str):
+            self.log_out(reason, problem)
+        elif self.state is State.ACTIVE:
+            self._admin.reject(message, number, problem)
+            self.log_out(reason, problem.text)
+
+    def follow_faults(self) -> None:
+        """Let go of whatever was waiting for a `delay` or a `hold` to clear."""
+        faults = self.session.faults
+        self.link.set_delay(round(faults.delay * SECOND_NS))
+        for number, message in () if faults.hold else self._held.resume():
+            if self.state is not State.DISCONNECTED:
+                self._place(message, number)
+
+    # Sequence
+
+    def _place(self, message: Message, number: int) -> None:
+        session, kind = self.session, message.shape.type
+        if kind == "4" and message.get(123) != "Y":
+            self._take_sequence_reset(message, number)
+        elif kind == "A" and message.get(141) == "Y":
+            self._take_second_logon(message, number)
+        elif number == session.next_in:
+            self._take(message, number)
+        elif number < session.next_in:
+            self._take_too_low(message, number)
+        elif kind == "5":
+            self._take_logout(message)
+        elif kind == "2" and not message.problem:
+            # Served at once: two sides that each have a gap must not wait for each other.
+            self._take_resend_request(message)
+            self._count_served(number)
+        else:
+            self._hold(number, message)
+        while self._held.behind_gap and (turn := self._held.take(session.next_in)):
+            if turn.message:
+                self._take(turn.message, turn.number)
+            else:
+                session.expect(turn.number + 1)
+
+    def _count_served(self, number: int) -> None:
+        if number == self.session.next_in:
+            self.session.expect(number + 1)
+        else:
+            self._hold(number, None)
+
+    def _hold(self, number: int, message: Message | None) -> None:
+        self._held.add(number, message)
+        if self.session.next_in > self._asked_through:
+            self.ask_for_resend(number)
+        self._check_held()
+
+    def _check_held(self) -> None:
+        if excess := self._held.excess():
+            self._held = Held()
+            self.log_out(Disconnect.TOO_MANY_HELD, excess)
+
+    def ask_for_resend(self, through: int) -> None:
+        if self.state is State.ACTIVE and not self.session.faults.mute:
+            self._admin.send("2", {7: self.session.next_in, 16: 0})
+            self._asked_through = through
+            self._awaited = self.session.next_in, self._host.wall_ns
+
+    def _take_too_low(self, message: Message, number: int) -> None:
+        kind = message.shape.type
+        if kind == "5":
+            if self.state is State.ACTIVE:
+                self.log_out(Disconnect.SEQUENCE_TOO_LOW, self._note_too_low(number))
+            self.close()
+        elif message.get(43) == "Y":
+            if not message.problem:
+                self._refuse_bad_duplicate(message, number)
+        elif kind == "2" and not message.problem:
+            self._take_resend_request(message)
+        elif self.state is State.ACTIVE:
+            self.log_out(Disconnect.SEQUENCE_TOO_LOW, self._note_too_low(number))
+
+    def _note_too_low(self, number: int) -> str:
+        text = f"MsgSeqNum too low, expecting {self.session.next_in} but received {number}"
+        self.session.findings.note(self._host.wall_ns, Finding.SEQUENCE_TOO_LOW, text)
+        return text
+
+    def _refuse_bad_duplicate(self, message: Message, number: int) -> bool:
+        first_sent = message.get(122)
+        if message.shape.type == "4" or (first_sent and not is_later(first_sent, message[52])):
+            return False
+        if first_sent:
+            text = "SendingTime accuracy problem: OrigSendingTime(122) is after SendingTime(52)"
+            self._end_over(message, number, Disconnect.WRONG_SENDING_TIME, Problem(10, 122, text))
+        else:
+            self._reject(message, number, missing(122, ", which goes with PossDupFlag(43)=Y"))
+        return True
+
+    def _reject(self, message: Message, number: int, problem: Problem) -> None:
+        if number == self.session.next_in:
+            self.session.expect(number + 1)
+        self._admin.reject(message, number, problem)
+
+    # In its turn
+
+    def _take(self, message: Message, number: int) -> None:
+        session, kind = self.session, message.shape.type
+        if kind == "4":
+            self._take_sequence_reset(message, number)
+        elif message.problem:
+            self._reject(message, number, message.problem)
+        elif message.get(43) == "Y" and self._refuse_bad_duplicate(message, number):
+            pass
+        elif kind in _SERVICES:
+            session.expect(number + 1)
+            _SERVICES[kind](self, message)
+        elif number <= session.had_through:
+            session.expect(number + 1)
+        elif session.link:  # after our Logout it stays uncounted, and the next Logon asks for it
+            if kind == "Q":
+                self._take_reject(message)
+            self._orders.receive(session, message, number)
+
+    def _take_sequence_reset(self, message: Message, number: int) -> None:
+        """One that is rejected is not counted."""
+        expected = self.session.next_in
+        if message.problem:
+            self._admin.reject(message, number, message.problem)
+        elif int(message[36]) < expected:
+            self._admin.reject(message, number, out_of_range(36, f"is below {expected}"))
+        else:
+            self.session.expect(int(message[36]))
+
+    def _take_second_logon(self, message: Message, number: int | None = None) -> None:
+        """With 141=Y it restarts the numbers on a live connection. Nothing else allows one."""
+        refusal = find_refusal(self.session, message, self._host.wall_ns)
+        if number is None or refusal:
+            self.log_out(Disconnect.SECOND_LOGON, refusal or "the session is logged on already")
+        elif self.state is State.ACTIVE:
+            self.session.set_numbers(1, 1)
+            self.forget_gap()
+            self._answer_logon(message, number)
+
+    def forget_gap(self) -> None:
+        self._held.drop_behind_gap()
+        self._asked_through, self._awaited = 0, None
+
+    def _take_test_request(self, message: Message) -> None:
+        self._admin.send("0", {112: message[112]}, answering=message)
+
+    def _take_resend_request(self, message: Message) -> None:
+        session = self.session
+        first, end = max(int(message[7]), 1), int(message[16])
+        # 999999 meant "all" before FIX 4.2, and some engines still send it.
+        last = session.next_out - 1 if end in (0, 999_999) else min(end, session.next_out - 1)
+        if first > last:
+            rule = f"is above {last}, the last number that is asked for and has been sent"
+            self._admin.reject(message, int(message[34]), out_of_range(7, rule))
+        elif not session.faults.mute:
+            resend = Resend(session.store, first, last, self._admin.gap_fill)
+            self.link.resend(resend, self._host.wall_ns)
+
+    def _take_logout(self, message: Message) -> None:
+        if self.state is State.ACTIVE:
+            self._admin.send("5", {}, answering=message)
+        self.cut(Disconnect.CLIENT_LOGOUT, "the client logged out")
+
+    def _take_reject(self, message: Message) -> None:
+        tag, number, said = message.get(371), message.get(45), message.get(58)
+        text = "".join(
+            (
+                f"35={message.shape.type} for ",
+                f"our message {number}" if number else "one of our messages",
+                f", at {label(int(tag))}" if tag else "",
+                f": {said}" if said else "",
+            )
+        )
+        self.session.findings.warn(self._host.wall_ns, Finding.REJECTED_OUR_MESSAGE, text)
+
+    # Time
+
+    def tick(self) -> None:
+        wall_ns = self._host.wall_ns
+        if self.link.is_too_slow(wall_ns):
+            text = f"the client left more than {MAX_UNSENT_BYTES:,} bytes unread"
+            self.cut(Disconnect.SLOW_CONSUMER, text)
+            self.link.wire.abort()
+        elif self.state is State.LOGGING_OUT:
+            if wall_ns >= self._logout_deadline_ns:
+                self.close()
+        else:
+            self._watch_gap(wall_ns)
+            if self.heartbeat_seconds:
+                self._keep_alive(wall_ns, self.heartbeat_seconds * SECOND_NS)
+
+    def _watch_gap(self, wall_ns: int) -> None:
+        session = self.session
+        if session.next_in > self._asked_through or self._awaited is None:
+            self._awaited = None
+        elif self._awaited[0] != session.next_in or session.faults.hold:
+            self._awaited = session.next_in, wall_ns
+        elif wall_ns - self._awaited[1] >= RESEND_PATIENCE_NS:
+            self._awaited = None
+            waited = f"{RESEND_PATIENCE_NS // SECOND_NS} s after our ResendRequest"
+            text = f"message {session.next_in} is still missing {waited}"
+            session.findings.warn(wall_ns, Finding.IGNORED_RESEND_REQUEST, text)
+
+    def _keep_alive(self, wall_ns: int, interval_ns: int) -> None:
+        patience_ns = interval_ns * 6 // 5
+        silence_ns = wall_ns - self._last_heard_ns
+        # However long we were held up ourselves, the client gets its time to answer the test.
+        if self._tested_ns is not None and wall_ns - self._tested_ns >= patience_ns:
+            self.log_out(Disconnect.HEARTBEAT_TIMEOUT, self._describe_silence(silence_ns))
+            self.close()
+        elif self._tested_ns is None and silence_ns >= patience_ns:
+            self._tested_ns = wall_ns
+            text = self._describe_silence(silence_ns)
+            self.session.findings.warn(wall_ns, Finding.LATE_HEARTBEAT, text)
+            self._admin.send("1", {112: "TEST"})
+        elif wall_ns - self.link.last_sent_ns >= interval_ns:
+            self._admin.send("0", {})
+
+    def _describe_silence(self, silence_ns: int) -> str:
+        return (
+            f"nothing was received for {silence_ns / SECOND_NS:.1f} s,"
+            f" with a HeartBtInt of {self.heartbeat_seconds}"
+        )
+
+
+# What a valid message in its turn brings about, for the types that never reach the exchange.
+_SERVICES: Final[dict[str, Callable[[Conversation, Message], None]]] = {
+    "0": lambda conversation, message: None,
+    "1": Conversation._take_test_request,
+    "2": Conversation._take_resend_request,
+    "3": Conversation._take_reject,
+    "5": Conversation._take_logout,
+    "A": Conversation._take_second_logon,
+    "j": Conversation._take_reject,
+}

@@ -1,0 +1,105 @@
+import os
+import re
+import subprocess
+import sys
+import threading
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+import edgxsim
+
+ORDER = "55=ZVZZT 38=100 40=2 44=10.00"
+
+
+def test_a_client_takes_fields_as_text_or_keywords_and_returns_messages(venue):
+    venue.reset()
+    client = venue.client("BROKER1")
+    ack = client.enter("11=a 55=IBM 40=2", Side="Buy", OrderQty=100, Price=Decimal("150.1"))
+    assert (ack["Price"], ack[150], ack.get("LastPx"), "Text" in ack) == (
+        "150.10",
+        "0",
+        None,
+        False,
+    )
+    client.send("F", "55=IBM 54=1", ClOrdID="c", OrderID=ack["OrderID"], PossResend=False)
+    with pytest.raises(edgxsim.CheckError, match=r"ExecType\(150\) is 4"):
+        client.expect("ExecutionReport", ExecType="Fill")
+    client.expect_nothing()
+    with pytest.raises(edgxsim.CheckError, match="got nothing"):
+        client.expect("8", timeout=0)
+    client.log_out()
+    assert not venue.get("/sessions/BROKER1")["connected"]
+
+
+def test_expect_waits_for_what_someone_else_has_yet_to_cause(venue, on_venue):
+    venue.reset()
+    client = venue.client("BROKER1")
+    client.enter(f"11=a 54=1 {ORDER}")
+    later = threading.Timer(0.05, on_venue, ["ctl", "house sell ZVZZT 10.00x100"])
+    later.start()
+    assert client.expect("8", timeout=60)["ExecType"] == "2"
+    later.join()
+    venue.play("tape ZVZZT 10.00x100")
+
+
+def test_a_client_outlives_a_reset(venue):
+    client = venue.client("BROKER1")
+    for _ in range(2):
+        venue.reset()
+        assert client.enter(f"11=a 54=1 {ORDER}")[34] == "2"
+
+
+def test_errors(venue):
+    venue.reset()
+    with pytest.raises(edgxsim.RefusedError, match="NOPE"):
+        venue.control("halt NOPE")
+    with pytest.raises(edgxsim.ScriptError, match="did you mean rulebook"):
+        venue.reset(rulebok=2015)
+    with pytest.raises(edgxsim.ScriptError, match="did you mean BROKER1"):
+        venue.client("BROKR1")
+    with pytest.raises(edgxsim.CheckError, match="line 2 of the script: status IBM trading"):
+        venue.play("halt IBM\nstatus IBM trading")
+    with pytest.raises(edgxsim.VenueError, match=r"did not start: .*1999"):
+        edgxsim.Venue.start(rulebook=1999)
+
+
+FAILING_TEST = """
+def test_that_fails(edgx):
+    import exchange, gateway, marketdata
+    assert exchange.MINE and gateway.MINE and marketdata.MINE
+    assert edgx.get("/sessions/BROKER1")["next_in"] == 1
+    edgx.play("house buy IBM 150x100\\npitch add symbol=IBM")
+    edgx.client("BROKER3").enter("11=telltale 55=IBM 54=1 38=100 40=2 44=150.001")
+"""
+
+
+def test_the_plugin_in_a_repository_with_packages_of_our_names(tmp_path):
+    for package in ("exchange", "gateway", "marketdata"):
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "__init__.py").write_text("MINE = True")
+    manual = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
+    example = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
+    (tmp_path / "test_theirs.py").write_text(example + FAILING_TEST)
+    ran = subprocess.run(
+        [sys.executable, "-m", "pytest", "-p", "edgxsim", "-q"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert "1 failed, 1 passed" in ran.stdout, ran.stdout + ran.stderr
+    assert re.search(r"FIX conversation -+\n.*BROKER3 -> Logon", ran.stdout)
+    assert "BROKER3 -> NewOrderSingle 34=2 11=telltale" in ran.stdout
+
+
+def test_importing_the_package_and_the_plugin_loads_nothing_else_of_ours():
+    program = "import sys, edgxsim.conformance.plugin; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    ours = ("edgxsim", "exchange", "gateway", "marketdata", "simplefix", "rich", "typer")
+    assert {name for name in loaded if name.startswith(ours)} == {
+        "edgxsim",
+        "edgxsim.conformance",
+        "edgxsim.conformance.plugin",
+    }

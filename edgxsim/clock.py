@@ -25,8 +25,8 @@ class MarketClock:
             self._market_ns = market_ns if market_ns < _END_NS else _END_NS
         return self._market_ns
 
-    def wall_time_of(self, market_ns: int) -> float:
-        """The wall time at which it will show this market time: infinite while it is frozen."""
-        if not self.rate:
-            return float("inf")
-        return self._wall_ns + (market_ns - self._market_ns) / self.rate
+    def wait_ns(self, market_ns: int) -> float:
+        """The wall time from its last reading until it shows this. Infinite if it never will."""
+        if market_ns <= self._market_ns:
+            return 0
+        return (market_ns - self._market_ns) / self.rate if self.rate else float("inf")

@@ -1,0 +1,52 @@
+"""What a newcomer sees on the terminal once the venue is ready."""
+
+from typing import Final
+
+from edgxsim import days
+from edgxsim.settings import Settings
+from edgxsim.venue import Venue
+from gateway.settings import Role
+
+_MOST_NAMES: Final = 9
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    return f"{', '.join(names[:_MOST_NAMES]) or 'none'}{more}"
+
+
+def banner(venue: Venue, settings: Settings, ports: dict[str, int]) -> str:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
+    at = {name: f"[{host}]:{port}" if ":" in host else f"{host}:{port}" for name, port in ports.items()}
+    setup, feeds = venue.setup, settings.feed_settings()
+    senders = [
+        name if port.role is Role.ORDERS else f"{name} (drop copy)"
+        for name, port in setup.ports.items()
+    ]
+    pitch_udp, tape_udp = (
+        "".join(f", UDP to {address}:{port}" for address, port in destinations)
+        for destinations in (feeds.pitch, feeds.tape)
+    )
+    pace = {0: "frozen", 1: "running"}.get(venue.clock.rate, f"running at {venue.clock.rate:g}x")
+    moment = days.format_moment(venue.market_ns).partition(".")[0]
+    symbol = setup.symbols[0].name
+    usual = Settings()
+    moved = host != usual.host or ports["http"] != usual.http_port
+    venue_flag = f" --venue http://{at['http']}" if moved else ""
+    return f"""
+  EDGX simulator, rulebook {venue.start.rulebook}
+
+  Market time  {moment} Eastern, {pace}; session: {venue.exchange.phase}
+  FIX 4.2      {at["fix"]}, TargetCompID {setup.comp_id}
+  SenderCompID {_some(senders)}
+  Symbols      {_some([each.name for each in setup.symbols])}
+  Control API  http://{at["http"]}
+  PITCH        {at["pitch"]}{pitch_udp}; gap proxy {ports["gap"]}, spin server {ports["spin"]}
+  Tape         {at["tape"]}{tape_udp}
+  Journal      {settings.data_dir or "none, so nothing outlives this process (--data-dir)"}
+
+  Try, in another terminal:
+    edgxsim init first-steps
+    edgxsim listen tape{venue_flag}
+    edgxsim ctl{venue_flag} quote ARCA {symbol} 10.00x500 10.10x500
+"""

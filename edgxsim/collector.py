@@ -1,0 +1,52 @@
+"""When Python looks for reference cycles. Left to itself it would walk every resting order.
+
+Trading makes no cycles; connections, requests and a discarded market may. So each second, what is
+new is searched only if trading was light, and is then set aside. What was set aside is searched
+seldom, and never while the book is large.
+"""
+
+import gc
+from typing import Final
+
+from edgxsim.venue import Venue
+
+LIGHT_EVENTS: Final = 500  # in a second
+LARGE_BOOK_ORDERS: Final = 50_000
+# A full search is made after this many quiet seconds, if anything was set aside unsearched...
+QUIET_SECONDS: Final = 30
+# ...or when markets that saw this many events have been discarded, or else once in this long.
+DISCARDED_EVENTS: Final = 200_000
+LONGEST_SECONDS: Final = 3_600
+
+
+class Collector:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+        self._events = self._events_at_search = venue.event_counts.total()
+        self._markets = venue.markets_opened
+        self._seconds = self._quiet_seconds = 0
+        self._owed = False
+        gc.disable()
+        gc.freeze()
+
+    def each_second(self) -> None:
+        venue = self._venue
+        events = venue.event_counts.total()
+        light = events - self._events < LIGHT_EVENTS
+        discarded = venue.markets_opened != self._markets
+        self._events, self._markets = events, venue.markets_opened
+        self._seconds += 1
+        self._quiet_seconds = self._quiet_seconds + 1 if light else 0
+        self._owed |= discarded or not light
+        due = (
+            (self._owed and self._quiet_seconds >= QUIET_SECONDS)
+            or (discarded and events - self._events_at_search >= DISCARDED_EVENTS)
+            or self._seconds >= LONGEST_SECONDS
+        )
+        if due and venue.exchange.open_orders < LARGE_BOOK_ORDERS:
+            self._seconds, self._owed, self._events_at_search = 0, False, events
+            gc.unfreeze()
+            gc.collect()
+        elif light:
+            gc.collect()
+        gc.freeze()

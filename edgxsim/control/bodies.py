@@ -1,0 +1,104 @@
+"""What the control API is told. The exchange checks whatever depends on its rules or state."""
+
+from decimal import Decimal
+from typing import Annotated, Final, Self
+
+from fastapi import Query
+from pydantic import AfterValidator, Field, model_validator
+
+from edgxsim import values
+from edgxsim.values import NUMBER, Fields, one_of
+from exchange.prices import MAX_PRICE, format_price
+from exchange.terms import Side, TimeInForce
+
+DEFAULT_PAGE: Final = 1_000
+MAX_PAGE: Final = 10_000
+MAX_SIZE: Final = 999_999_999
+MAX_LATENCY_SECONDS: Final = 86_400
+
+
+def _in_range(price: int) -> int:
+    if not 0 < price <= MAX_PRICE:
+        raise ValueError(f"{format_price(price)} is not from 0.0001 to {format_price(MAX_PRICE)}")
+    return price
+
+
+Limit = Annotated[int, Query(ge=1, le=MAX_PAGE)]
+Offset = Annotated[int, Query(ge=0, lt=2**31)]
+
+_Price = Annotated[values.Dollars, AfterValidator(_in_range)]
+_Size = Annotated[int, Field(ge=1, le=MAX_SIZE), NUMBER]
+_QuotedSize = Annotated[int, Field(ge=0, le=MAX_SIZE), NUMBER]
+# GTD and PTD would need an expiry.
+_HOUSE_TIMES = [each for each in TimeInForce if each not in (TimeInForce.GTD, TimeInForce.PTD)]
+
+
+class ClockChange(Fields):
+    date: values.Date | None = None
+    time: values.TimeOfDay | None = None
+    rate: values.Rate | None = None
+
+
+class Reset(ClockChange):
+    rulebook: values.Rulebook | None = None
+    seed: values.Seed | None = None
+    liquidity: bool | None = None
+    sessions: bool | None = None
+
+
+class Quote(Fields):
+    bid: _Price | None = None
+    bid_size: _QuotedSize | None = None
+    ask: _Price | None = None
+    ask_size: _QuotedSize | None = None
+
+    @model_validator(mode="after")
+    def _check_sides(self) -> Self:
+        for side, price, size in ("bid", self.bid, self.bid_size), ("ask", self.ask, self.ask_size):
+            if price and not size:
+                raise ValueError(f"{side} needs a {side}_size of 1 or more; null is no {side}")
+        return self
+
+
+class Print(Fields):
+    market: str
+    price: _Price
+    size: _Size
+
+
+class MarketChange(Fields):
+    fills: bool | None = None
+    latency: Annotated[Decimal, Field(ge=0, le=MAX_LATENCY_SECONDS)] | None = None
+
+
+class Bands(Fields):
+    lower: _Price | None = None
+    upper: _Price | None = None
+
+
+class Switch(Fields):
+    on: bool
+
+
+class Review(Fields):
+    symbols: Annotated[int, Field(ge=1, le=100_000), NUMBER] = 1
+
+
+class Correction(Fields):
+    price: _Price
+
+
+class Fault(Fields):
+    target: str
+    kind: str
+    value: Annotated[float, Field(allow_inf_nan=False), NUMBER] | None = None
+
+
+class HouseOrder(Fields):
+    symbol: str
+    side: Annotated[str, one_of("side", Side)]
+    quantity: _Size
+    price: _Price | None = None
+    time_in_force: Annotated[str, one_of("time in force", _HOUSE_TIMES)] = TimeInForce.DAY.value
+    hidden: bool = False
+    client_order_id: Annotated[str, Field(pattern=r"^[!-~]{1,20}$")] | None = None

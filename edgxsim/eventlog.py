@@ -1,0 +1,121 @@
+"""A journal's events as flat records, for `edgxsim replay`."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from enum import Enum
+from functools import cache
+from typing import Any, Final
+
+from edgxsim import days
+from exchange import events
+from exchange.commands import NewOrder
+from exchange.events import Event
+from exchange.hours import Day
+from exchange.ids import format_execution_id, format_order_id
+from exchange.prices import format_price
+from exchange.reasons import Note, Reason
+from exchange.terms import Instructions
+
+Entry = dict[str, Any]
+
+_PRICES: Final = """price ranked display discretion display_price corrected_price reference_price
+    bid ask lower upper fee notional peg_offset stop_price"""
+_FORMATS: Final = {
+    **dict.fromkeys(_PRICES.split(), format_price),
+    **dict.fromkeys(("order_id", "display_id"), format_order_id),
+    **dict.fromkeys(("execution_id", "corrected_execution_id"), format_execution_id),
+}
+_RENAMED: Final = {"port": "session"}
+_PLAIN: Final = Instructions()
+
+
+@cache
+def _name(kind: type) -> str:
+    return re.sub(r"(?<=.)(?=[A-Z])", "_", kind.__name__).lower()
+
+
+@cache
+def _field_names(kind: type) -> list[str]:
+    return [field.name for field in fields(kind) if field.name != "time_ns"]
+
+
+def _flatten(name: str, value: Any) -> Entry:
+    match value:
+        case None:
+            return {_RENAMED.get(name, name): None}
+        case NewOrder():
+            names = "port", "client_order_id", "symbol", "side", "quantity"
+            return _entry(value, names) | {"limit": value.price and format_price(value.price)}
+        case Reason() | Note():
+            return {"reason" if key == "text" else key: str(each) for key, each in value._asdict().items()}
+        case events.Traded():
+            return _entry(value, _field_names(events.Traded))
+        case Day():
+            return {"trading_day": value.trades, "half_day": value.half_day}
+        case Enum():
+            return {name: value.value}
+        case (bid, ask):
+            return {"nbb": bid and format_price(bid), "nbo": ask and format_price(ask)}
+        case int() if name in _FORMATS:
+            return {name: _FORMATS[name](value)}
+        case int() if name.endswith("_ns"):
+            return {name.removesuffix("_ns"): days.format_time(value)}
+        case int() | str():
+            return {_RENAMED.get(name, name): value}
+    return {name: " ".join(map(str, _entry(value, _field_names(type(value))).values())).strip()}
+
+
+def _entry(source: object, names: Iterable[str]) -> Entry:
+    entry: Entry = {}
+    for name in names:
+        entry |= _flatten(name, getattr(source, name))
+    return {key: value for key, value in entry.items() if value is not None}
+
+
+def _stated(instructions: Instructions) -> Entry:
+    names = _field_names(Instructions)
+    stated = [name for name in names if getattr(instructions, name) != getattr(_PLAIN, name)]
+    return {f"asked_{key}": value for key, value in _entry(instructions, stated).items()}
+
+
+def describe(event: Event) -> Entry:
+    when = {"date": str(days.date_at(event.time_ns)), "time": days.format_time(event.time_ns)}
+    entry = when | {"event": _name(type(event))} | _entry(event, _field_names(type(event)))
+    return entry | _stated(event.terms.instructions) if isinstance(event, events.Accepted) else entry
+
+
+def select(batches: Iterable[list[Event]], symbol: str | None, order: str | None) -> Iterator[Entry]:
+    """The events of one symbol or one order, or all. `order` is an OrderID or any of its ClOrdIDs."""
+    order_ids: set[str] = set()
+    displays: dict[str, str] = {}
+    for batch in batches:
+        for event in batch:
+            entry = describe(event)
+            _name_symbol(entry, displays)
+            if order and not _concerns(entry, order, order_ids):
+                continue
+            if not symbol or entry.get("symbol") == symbol:
+                yield entry
+
+
+def _name_symbol(entry: Entry, displays: dict[str, str]) -> None:
+    """Later events of a display have only its id."""
+    kind, display_id = entry["event"], entry.get("display_id", "")
+    if kind == "displayed":
+        displays[display_id] = entry["symbol"]
+    elif kind.startswith("display_"):
+        entry["symbol"] = displays[display_id]
+    if kind == "display_removed" or (kind == "traded" and not entry["display_left"]):
+        displays.pop(display_id, None)
+
+
+def _concerns(entry: Entry, order: str, order_ids: set[str]) -> bool:
+    """Once a name has led to an order, its later names and its displays lead there too."""
+    ids = {entry[key] for key in ("order_id", "display_id") if key in entry}
+    names = (entry.get(key) for key in ("client_order_id", "request_id", "original_id"))
+    if order in names or order in ids or ids & order_ids:
+        if "session" in entry:
+            order_ids |= ids
+        return True
+    return False

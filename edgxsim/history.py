@@ -1,0 +1,96 @@
+"""What happened to each order: the core's own events, kept by order and put into words later."""
+
+from collections import Counter, deque
+from collections.abc import Iterable
+from typing import Any, Final
+
+from exchange import events
+from exchange.events import CancelRejected, Event, OrderEvent, OrderStatus, Rejected
+
+MAX_STEPS_PER_ORDER: Final = 100
+FIRST_STEPS_KEPT: Final = 10
+MAX_FINISHED_STEPS: Final = 200_000  # most orders take two
+MAX_REJECTED_ORDERS: Final = 10_000
+
+Step = OrderEvent | CancelRejected
+
+_FURTHER_STEPS: Final = frozenset(
+    (
+        *(events.Priced, events.Noted, events.Filled, events.Cancelled),
+        *(events.Replaced, events.Decremented, events.Refilled),
+    )
+)
+_ENDINGS: Final = frozenset((events.Filled, events.Cancelled))
+_RARE: Final = frozenset((Rejected, CancelRejected, events.FillBroken))
+
+
+class History:
+    """Live orders are always remembered; finished ones until newer ones need the room."""
+
+    def __init__(self) -> None:
+        # Most resting orders have one step, and go without a list.
+        self._steps: dict[int, Step | list[Step]] = {}
+        self._omitted: Counter[int] = Counter()
+        self._finished: deque[int] = deque()
+        self._finished_steps = 0
+        self._rejected: deque[tuple[int, Rejected]] = deque(maxlen=MAX_REJECTED_ORDERS)
+
+    def add(self, batch: Iterable[Event]) -> None:
+        accepted = events.Accepted
+        event: Any  # told apart by its exact type, which costs less than isinstance
+        for event in batch:
+            kind = type(event)
+            if kind is accepted:
+                self._steps[event.order_id] = event
+            elif kind in _FURTHER_STEPS:
+                count = self._append(event.order_id, event)
+                if not event.leaves and kind in _ENDINGS:
+                    self._finished.append(event.order_id)
+                    self._finished_steps += count
+            elif kind in _RARE:
+                self._add_rare(event)
+        while self._finished_steps > MAX_FINISHED_STEPS:
+            self._forget(self._finished.popleft())
+
+    def steps(self, order_id: int) -> list[Step]:
+        steps = self._steps.get(order_id, [])
+        return steps if isinstance(steps, list) else [steps]
+
+    def omitted(self, order_id: int) -> int:
+        """How many steps were dropped from the middle of a long life."""
+        return self._omitted[order_id]
+
+    def rejections(self, client_order_id: str) -> list[tuple[int, Rejected]]:
+        """Oldest first, each with the id of the last order accepted before it."""
+        return [one for one in self._rejected if one[1].client_order_id == client_order_id]
+
+    def _append(self, order_id: int, step: Step) -> int:
+        """Return how many steps the order now has."""
+        steps = self._steps[order_id]
+        if not isinstance(steps, list):
+            self._steps[order_id] = [steps, step]
+            return 2
+        steps.append(step)
+        if len(steps) > MAX_STEPS_PER_ORDER:
+            del steps[FIRST_STEPS_KEPT]
+            self._omitted[order_id] += 1
+        return len(steps)
+
+    def _add_rare(self, event: Rejected | CancelRejected | events.FillBroken) -> None:
+        if isinstance(event, Rejected):
+            self._rejected.append((next(reversed(self._steps), 0), event))
+        elif event.order_id is not None and (before := len(self.steps(event.order_id))):
+            grown = self._append(event.order_id, event) - before
+            if _comes_after_the_end(event):
+                self._finished_steps += grown
+
+    def _forget(self, order_id: int) -> None:
+        self._finished_steps -= len(self.steps(order_id))
+        del self._steps[order_id]
+        self._omitted.pop(order_id, None)
+
+
+def _comes_after_the_end(step: Step) -> bool:
+    if isinstance(step, CancelRejected):
+        return step.status in (OrderStatus.FILLED, OrderStatus.CANCELLED)
+    return not step.leaves

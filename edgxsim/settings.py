@@ -1,0 +1,279 @@
+"""The settings of `serve`. A flag beats a variable, which beats the file."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from ipaddress import IPv4Address
+from pathlib import Path
+from typing import Annotated, Any, Final, NamedTuple, get_origin
+
+from pydantic import Field, ValidationError
+
+from edgxsim import values
+from edgxsim.spelling import key_of, misspelling_of, unknown
+from edgxsim.textfiles import FileError, read_text
+from edgxsim.values import NUMBER, from_text, one_of
+from exchange.hours import HOUR_NS
+from exchange.prices import DOLLAR, parse_price
+from exchange.reasons import RefusedError
+from exchange.terms import Fees
+from gateway.settings import PortSettings, check_comp_id
+from marketdata.settings import Address, FeedSettings, Login, parse_address, parse_login
+
+HOUSE: Final = "HOUSE"
+FEEDS: Final = ("pitch", "tape")
+BUILT_IN_SESSIONS: Final[dict[str, dict[str, object]]] = {
+    **{f"BROKER{number}": {"mpid": f"BRK{number}"} for number in range(1, 5)},
+    "MAKER1": {"market_maker": True},
+    "DROP1": {"role": "drop-fills"},
+}
+
+_VARIABLE_PREFIX: Final = "EDGXSIM_"
+_LOOPBACK: Final = "127.0.0.1"
+_DESTINATION_PORTS: Final = {"pitch": 30401, "tape": 30501, "gap": 30451}
+_PATHS: Final = ("symbols", "ready_file", "data_dir")
+
+
+class SettingError(Exception):
+    """A setting that cannot be used. The message is one line, and says where it was given."""
+
+
+def _fee(text: str) -> int:
+    fee = parse_price(text.replace("$", "").replace(",", "."))
+    if abs(fee) > DOLLAR:
+        raise ValueError(f"{text} is over $1.00 a share; write dollars, such as 0.0030")
+    return fee
+
+
+def _comp_id(text: str) -> str:
+    try:
+        return check_comp_id(text)
+    except RefusedError as error:
+        raise ValueError(str(error)) from None
+
+
+def _session_name(text: str) -> str:
+    if text in (HOUSE, *FEEDS):
+        raise ValueError(f"the name {text} is the venue's own; call the session something else")
+    return _comp_id(text)
+
+
+def _token(text: str) -> str | None:
+    if not re.fullmatch(r"[!-~]*", text):
+        raise ValueError("use ASCII characters without spaces")
+    return text or None
+
+
+def _host(text: str) -> str:
+    if not re.fullmatch(r"[\w.:%-]{1,253}", text.strip("[]"), re.ASCII):
+        raise ValueError(f"{text!r} is not an address, such as 127.0.0.1 or 0.0.0.0")
+    return text.strip("[]")
+
+
+def _option(default: object, metavar: str, help_text: str) -> Any:
+    return Field(default, title=metavar, description=help_text)
+
+
+_Fee = Annotated[int, from_text(_fee)]
+_Port = Annotated[int, Field(ge=0, le=65_535), NUMBER]
+_Destination = Annotated[Address, from_text(parse_address)]
+
+
+class Settings(values.Fields):
+    """Each field is a flag, a key of the file and a variable. Its title is the flag's metavar."""
+
+    rulebook: values.Rulebook = _option("2016", "YEAR", "2014, 2015 or 2016 (the default).")
+    date: values.Date | None = _option(None, "DATE", "Market date; the latest trading day.")
+    time: values.TimeOfDay = _option(10 * HOUR_NS, "TIME", "Market time, Eastern, or now; 10:00.")
+    rate: values.Rate = _option(1.0, "RATE", "Market seconds a second, 0 to freeze; 1.")
+    seed: values.Seed = _option(1, "N", "Seeds all that is random; 1.")
+    liquidity: bool = _option(False, "", "Seeded house orders and away quotes; off.")
+    symbols: Path | None = _option(None, "FILE", "A CSV that replaces the built-in symbols.")
+    remove_fee: _Fee = _option(Fees().remove, "DOLLARS", "For each share; 0.0030.")
+    add_rebate: _Fee = _option(Fees().add_rebate, "DOLLARS", "For each share; 0.0020.")
+    comp_id: Annotated[str, from_text(_comp_id)] = _option("EDGX", "ID", "The venue's own; EDGX.")
+    session: list[Annotated[str, from_text(_session_name)]] = _option(
+        [], "NAME", "Add an order session. Repeatable."
+    )
+    host: Annotated[str, from_text(_host)] = _option(
+        _LOOPBACK, "ADDRESS", "Where every TCP port listens; 127.0.0.1."
+    )
+    fix_port: _Port = _option(9878, "PORT", "FIX; 9878.")
+    http_port: _Port = _option(9880, "PORT", "The control API; 9880.")
+    pitch_port: _Port = _option(9881, "PORT", "PITCH by TCP; 9881.")
+    tape_port: _Port = _option(9882, "PORT", "The tape by TCP; 9882.")
+    gap_port: _Port = _option(9883, "PORT", "The gap proxy; 9883.")
+    spin_port: _Port = _option(9884, "PORT", "The spin server; 9884.")
+    pitch: list[_Destination] = _option(
+        [], "ADDRESS:PORT", "PITCH by UDP; 127.0.0.1:30401. Repeatable."
+    )
+    tape: list[_Destination] = _option(
+        [], "ADDRESS:PORT", "The tape by UDP; 127.0.0.1:30501. Repeatable."
+    )
+    gap: list[_Destination] = _option(
+        [], "ADDRESS:PORT", "Gap fills by UDP; 127.0.0.1:30451. Repeatable."
+    )
+    feed_interface: Annotated[IPv4Address, from_text(IPv4Address)] | None = _option(
+        None, "ADDRESS", "The interface that sends multicast."
+    )
+    feed_ttl: Annotated[int, Field(ge=0, le=255), NUMBER] = _option(1, "N", "Multicast hops; 1.")
+    feed_login: list[Annotated[Login, from_text(parse_login)]] = _option(
+        [], "SUBID:USER:PASSWORD", "Who may use the gap proxy and spin server; anyone. Repeatable."
+    )
+    free_ports: bool = _option(False, "", "Let the system pick every port; send no UDP unasked.")
+    ready_file: Path | None = _option(None, "PATH", "Write the ports here, as JSON, once ready.")
+    data_dir: Path | None = _option(None, "DIR", "Keep a journal here, and resume from it.")
+    fsync: bool = _option(False, "", "Put each record on the disk before answering; off.")
+    token: Annotated[str | None, from_text(_token)] = _option(
+        None, "TOKEN", "Require this bearer token on the control API."
+    )
+    allow_host: list[str] = _option(
+        [], "NAME", "A DNS name by which the control API is reached. Repeatable."
+    )
+    log_format: Annotated[str, one_of("format", ("console", "json"))] | None = _option(
+        None, "FORMAT", "console or json; console on a terminal."
+    )
+    log_level: Annotated[str, one_of("level", ("debug", "info", "warning", "error"))] = _option(
+        "info", "LEVEL", "debug, info, warning or error; info."
+    )
+    # Only the file can give these.
+    sessions: dict[str, Any] = BUILT_IN_SESSIONS
+
+    def tcp_port(self, name: str) -> int:
+        return 0 if self.free_ports else int(getattr(self, f"{name}_port"))
+
+    def port_settings(self) -> dict[str, PortSettings]:
+        tables = {name: {} for name in self.session} | self.sessions
+        ordered = [*self.sessions, *self.session]
+        return {name: PortSettings().changed(tables[name]) for name in ordered}
+
+    def feed_settings(self) -> FeedSettings:
+        return FeedSettings(
+            host=self.host,
+            pitch_port=self.tcp_port("pitch"),
+            tape_port=self.tcp_port("tape"),
+            gap_port=self.tcp_port("gap"),
+            spin_port=self.tcp_port("spin"),
+            pitch=self._destinations("pitch"),
+            tape=self._destinations("tape"),
+            gap=self._destinations("gap"),
+            interface=str(self.feed_interface) if self.feed_interface else None,
+            ttl=self.feed_ttl,
+            logins=tuple(self.feed_login),
+        )
+
+    def _destinations(self, feed: str) -> tuple[Address, ...]:
+        if feed in self.model_fields_set or self.free_ports:
+            return tuple(dict.fromkeys(getattr(self, feed)))
+        return ((_LOOPBACK, _DESTINATION_PORTS[feed]),)
+
+
+OPTIONS: Final = {key: field for key, field in Settings.model_fields.items() if field.description}
+
+
+def is_repeatable(key: str) -> bool:
+    return get_origin(Settings.model_fields[key].annotation) is list
+
+
+def flag_of(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
+
+
+class _Given(NamedTuple):
+    value: object  # None puts the default back
+    origin: str
+
+
+def load_settings(
+    flags: Mapping[str, object], variables: Mapping[str, str], file: Path | None = None
+) -> Settings:
+    if file is None and (named := variables.get(f"{_VARIABLE_PREFIX}CONFIG")):
+        file = Path(named)
+    given = (_from_file(file) if file else {}) | _from_variables(variables)
+    for key, value in flags.items():
+        if value is not None:
+            given[key] = _Given(None if value == "" else value, flag_of(key))
+    try:
+        return Settings.model_validate(
+            {key: each.value for key, each in given.items() if each.value is not None}
+        )
+    except ValidationError as error:
+        first = error.errors()[0]
+        origin = given[str(first["loc"][0])].origin
+        raise SettingError(f"{origin}: {values.complaint(first)}") from None
+
+
+def _from_variables(variables: Mapping[str, str]) -> dict[str, _Given]:
+    """Others use the prefix too (Kubernetes sets EDGXSIM_PORT), so only a near miss is an error."""
+    given = {}
+    for name, text in variables.items():
+        if not name.startswith(_VARIABLE_PREFIX):
+            continue
+        key = name.removeprefix(_VARIABLE_PREFIX).lower()
+        if key in OPTIONS:
+            value = text.replace(",", " ").split() if is_repeatable(key) else text.strip()
+            given[key] = _Given(value or None, name)
+        elif meant := misspelling_of(key, OPTIONS):
+            suggestion = _VARIABLE_PREFIX + meant.upper()
+            raise SettingError(f"unknown variable {name}; did you mean {suggestion}?")
+    return given
+
+
+def _from_file(path: Path) -> dict[str, _Given]:
+    try:
+        text = read_text(path)
+        table = tomllib.loads(text)
+    except FileError as error:
+        raise SettingError(str(error)) from None
+    except tomllib.TOMLDecodeError as error:
+        raise SettingError(_explain_syntax(path, text, str(error))) from None
+    given = {}
+    for written, value in table.items():
+        key, place = key_of(written), _place(path, text, written)
+        if key not in Settings.model_fields:
+            raise SettingError(f"{place}: {unknown('key', written, Settings.model_fields)}")
+        if key in given:
+            raise SettingError(f"{place}: {key} is given twice")
+        if key == "sessions" or (key == "session" and isinstance(value, dict)):
+            value = _session_tables(path, text, key, value)
+        elif key in _PATHS and isinstance(value, str) and value:
+            value = path.parent / Path(value).expanduser()
+        elif is_repeatable(key) and not isinstance(value, list):
+            value = [value]
+        given[key] = _Given(None if value == "" else value, f"{place}: {written}")
+    return given
+
+
+def _session_tables(path: Path, text: str, key: str, tables: object) -> dict[str, Any]:
+    if key != "sessions" or not isinstance(tables, dict):
+        raise SettingError(f"{path}: write each session as a table, [sessions.NAME]")
+    checked = {}
+    for name, table in tables.items():
+        if not isinstance(table, dict):
+            raise SettingError(f"{_place(path, text, name)}: {name} belongs in a [sessions.NAME]")
+        checked[name] = {key_of(written): value for written, value in table.items()}
+        try:
+            _session_name(name)
+            if misplaced := [key for key in checked[name] if key in OPTIONS]:
+                raise ValueError(f"{misplaced[0]} is the venue's; move it above the first table")
+            PortSettings().changed(checked[name])
+        except (ValueError, RefusedError) as error:
+            place = _place(path, text, f"sessions.{name}")
+            raise SettingError(f"{place}: [sessions.{name}] {error}") from None
+    return checked
+
+
+def _place(path: Path, text: str, key: str) -> str:
+    """The file, with the line of this key or table: tomllib keeps none."""
+    pattern = rf"""^[ \t\["']*{re.escape(key)}["' \t]*[=.\]]"""
+    match = re.search(pattern, text, re.MULTILINE | re.IGNORECASE)
+    return f"{path}:{text.count(chr(10), 0, match.start()) + 1}" if match else str(path)
+
+
+def _explain_syntax(path: Path, text: str, message: str) -> str:
+    """The line itself is never shown, as it may hold a password."""
+    cause, _, where = message.partition(" (at ")
+    match = re.match(r"line (\d+)", where)
+    line = int(match[1]) if match else text.count("\n") + 1
+    hint = 'write key = "text" in straight quotes, and decimals with a point'
+    return f"{path}:{line}: not valid TOML: {cause}; {hint}"

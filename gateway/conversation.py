@@ -314,6 +314,10 @@ class Conversation:
         self._held.drop_behind_gap()
         self._asked_through, self._awaited = 0, None
 
+    def send_test_request(self) -> None:
+        """On an operator's demand: no time-out waits for its answer."""
+        self._admin.send("1", {112: f"TEST{self.session.next_out}"})
+
     def _take_test_request(self, message: Message) -> None:
         self._admin.send("0", {112: message[112]}, answering=message)
 

@@ -10,6 +10,7 @@ from gateway.limits import MAX_DELAY_SECONDS
 class FaultKind(StrEnum):
     DISCONNECT = "disconnect"
     LOGOUT = "logout"
+    TEST_REQUEST = "test-request"
     DROP = "drop"
     FORGET = "forget"
     GARBLE = "garble"

@@ -191,10 +191,12 @@ class Gateway:
     def inject(self, name: str, kind: str, value: float | str | None = None) -> None:
         session, conversation = self._session(name), self._connected(name)
         fault, amount = read_fault(kind, value)
-        if fault in (FaultKind.DISCONNECT, FaultKind.LOGOUT):
+        if fault in (FaultKind.DISCONNECT, FaultKind.LOGOUT, FaultKind.TEST_REQUEST):
             if conversation is None:
-                raise RefusedError(f"{name} is not logged on, so a {fault} has nothing to end")
-            if fault is FaultKind.DISCONNECT:
+                raise RefusedError(f"{name} is not logged on, so a {fault} cannot reach it")
+            if fault is FaultKind.TEST_REQUEST:
+                conversation.send_test_request()
+            elif fault is FaultKind.DISCONNECT:
                 conversation.cut(Disconnect.FAULT_DISCONNECT, "cut off on purpose, by a fault")
             else:
                 conversation.log_out(Disconnect.FAULT_LOGOUT, "logged out on purpose, by a fault")

@@ -17,7 +17,10 @@ def _some(names: list[str]) -> str:
 
 def banner(venue: Venue, settings: Settings, ports: dict[str, int]) -> str:
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
-    at = {name: f"[{host}]:{port}" if ":" in host else f"{host}:{port}" for name, port in ports.items()}
+    at = {
+        name: f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+        for name, port in ports.items()
+    }
     setup, feeds = venue.setup, settings.feed_settings()
     senders = [
         name if port.role is Role.ORDERS else f"{name} (drop copy)"
@@ -27,7 +30,8 @@ def banner(venue: Venue, settings: Settings, ports: dict[str, int]) -> str:
         "".join(f", UDP to {address}:{port}" for address, port in destinations)
         for destinations in (feeds.pitch, feeds.tape)
     )
-    pace = {0: "frozen", 1: "running"}.get(venue.clock.rate, f"running at {venue.clock.rate:g}x")
+    rate = venue.clock.rate
+    pace = {0.0: "frozen", 1.0: "running"}.get(rate, f"running at {rate:g}x")
     moment = days.format_moment(venue.market_ns).partition(".")[0]
     symbol = setup.symbols[0].name
     usual = Settings()

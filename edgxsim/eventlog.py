@@ -48,7 +48,10 @@ def _flatten(name: str, value: Any) -> Entry:
             names = "port", "client_order_id", "symbol", "side", "quantity"
             return _entry(value, names) | {"limit": value.price and format_price(value.price)}
         case Reason() | Note():
-            return {"reason" if key == "text" else key: str(each) for key, each in value._asdict().items()}
+            return {
+                "reason" if key == "text" else key: str(each)
+                for key, each in value._asdict().items()
+            }
         case events.Traded():
             return _entry(value, _field_names(events.Traded))
         case Day():
@@ -82,10 +85,14 @@ def _stated(instructions: Instructions) -> Entry:
 def describe(event: Event) -> Entry:
     when = {"date": str(days.date_at(event.time_ns)), "time": days.format_time(event.time_ns)}
     entry = when | {"event": _name(type(event))} | _entry(event, _field_names(type(event)))
-    return entry | _stated(event.terms.instructions) if isinstance(event, events.Accepted) else entry
+    return (
+        entry | _stated(event.terms.instructions) if isinstance(event, events.Accepted) else entry
+    )
 
 
-def select(batches: Iterable[list[Event]], symbol: str | None, order: str | None) -> Iterator[Entry]:
+def select(
+    batches: Iterable[list[Event]], symbol: str | None, order: str | None
+) -> Iterator[Entry]:
     """The events of one symbol or one order, or all. `order` is an OrderID or any of its ClOrdIDs."""
     order_ids: set[str] = set()
     displays: dict[str, str] = {}

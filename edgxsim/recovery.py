@@ -39,7 +39,9 @@ def read_segment(segment: Segment) -> tuple[Header, Iterator[Record]]:
         raise JournalError(f"{segment.path} has a header that cannot be read: {error}") from None
 
 
-def replay(venue: Venue, segment: Segment, header: Header, records: Iterator[Record]) -> Iterator[list[Event]]:
+def replay(
+    venue: Venue, segment: Segment, header: Header, records: Iterator[Record]
+) -> Iterator[list[Event]]:
     try:
         yield from venue.replay(header, records)
     except JournalError:

@@ -53,6 +53,7 @@ class Service:
             if self._fix and not self._failed:
                 log.info("stopping")
                 await self._fix.close()
+            if not self._failed:
                 self._venue.tick(record_time=True)
         return int(self._failed)
 
@@ -97,7 +98,9 @@ class Service:
     def _handle_signals(self) -> None:
         for number in signal.SIGINT, signal.SIGTERM:
             if sys.platform == "win32":
-                signal.signal(number, lambda *_: self._loop.call_soon_threadsafe(self._stopping.set))
+                signal.signal(
+                    number, lambda *_: self._loop.call_soon_threadsafe(self._stopping.set)
+                )
             else:
                 self._loop.add_signal_handler(number, self._stopping.set)
 

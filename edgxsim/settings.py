@@ -143,9 +143,8 @@ class Settings(values.Fields):
         return 0 if self.free_ports else int(getattr(self, f"{name}_port"))
 
     def port_settings(self) -> dict[str, PortSettings]:
-        tables = {name: {} for name in self.session} | self.sessions
-        ordered = [*self.sessions, *self.session]
-        return {name: PortSettings().changed(tables[name]) for name in ordered}
+        names = [*self.sessions, *self.session]
+        return {name: PortSettings().changed(self.sessions.get(name, {})) for name in names}
 
     def feed_settings(self) -> FeedSettings:
         return FeedSettings(

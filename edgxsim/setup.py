@@ -25,9 +25,7 @@ class Start:
     liquidity: bool
 
 
-def start_time_ns(
-    on: date | None, at: int | Literal["now"], usual_date: date, wall_ns: int
-) -> int:
+def start_time_ns(on: date | None, at: int | Literal["now"], usual_date: date, wall_ns: int) -> int:
     """`now` is New York's time of day and, unless a date is given, its date too."""
     if at != "now":
         return days.moment_ns(on or usual_date, at)

@@ -113,15 +113,15 @@ class Venue:
         return self.exchange.has_seen(port, client_order_id)
 
     def commit(self) -> None:
-        self._send()
+        self._send(self.market_ns)
         self.in_batch = False
         if self.exchange.next_timer_ns != self._timer_ns:
             self._plan()
 
-    def _send(self) -> None:
+    def _send(self, market_ns: int) -> None:
         if self._entries or self._must_record:
             if self.journal:
-                self.journal.append(self.wall_ns, self.market_ns, self._entries)
+                self.journal.append(self.wall_ns, market_ns, self._entries)
             self._entries = []
             self._must_record = False
         self.gateway.flush()
@@ -132,11 +132,11 @@ class Venue:
         events, self._events = self._events, []
         # The batch is journalled by now. Were a fault here fatal, it would be so at each restart.
         try:
+            to_feeds(events)
             self.history.add(events)
             self.event_counts.update(map(type, events))
-            to_feeds(events)
         except Exception:
-            log.exception("a batch is missing from the feeds: this is a bug in edgxsim")
+            log.exception("the feeds or the history lack a batch: this is a bug in edgxsim")
 
     @contextmanager
     def batch(self) -> Iterator[None]:
@@ -180,7 +180,7 @@ class Venue:
         now_ns = self.market_ns
         self.market_ns = self.exchange.hours.day.next_midnight_ns - 1
         self._fire_timers()
-        self._send()
+        self._send(self.market_ns)
         self.gateway.new_day()
         today = days.day_at(now_ns)
         start = replace(self.start, time_ns=today.midnight_ns, rate=self.clock.rate)
@@ -227,13 +227,13 @@ class Venue:
             header.carryover,
         )
         self.history = History()
-        self.markets_opened += 1
         self._start_market(start)
         self.apply(ConfigurePort(start.time_ns, HOUSE, _HOUSE_RULES))
         self.gateway.open_ports()
 
     def _start_market(self, start: Start) -> None:
         self.start = start
+        self.markets_opened += 1
         self.market_ns = start.time_ns
         wanted = self._liquidity if start.liquidity else None
         self._source = wanted(start, self.exchange) if wanted else None
@@ -278,12 +278,14 @@ class Venue:
 
     def reset(self, start: Start, sessions: bool) -> None:
         with self.batch():
+            asked_ns = self.market_ns
             if sessions:
-                self._send()
+                self._send(asked_ns)
                 self.gateway.reset_sessions()
                 self._open_afresh(start)
             else:
                 self._call("reset", asdict(start))
+                self._send(asked_ns)  # a replay must meet the old market at the old time
 
     def set_clock(self, to: Callable[[int], int], rate: float | None) -> None:
         """Move the clock forward. `to` is given the present market time and returns the new one."""
@@ -294,7 +296,7 @@ class Venue:
                     f"the clock only goes forward: it is {days.format_moment(self.market_ns)}, "
                     f"after {days.format_moment(target_ns)}. Give a later date, or reset"
                 )
-            self._send()
+            self._send(self.market_ns)
             self.market_ns = target_ns
             if target_ns >= self.due_ns:
                 self._catch_up()

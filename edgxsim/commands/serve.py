@@ -34,10 +34,15 @@ def serve(config: Path | None = None, **flags: Any) -> None:
     raise typer.Exit(code)
 
 
-def _parameter(name: str, kind: Any, flag: str, metavar: str | None, text: str | None) -> inspect.Parameter:
+def _parameter(
+    name: str, kind: Any, flag: str, metavar: str | None, text: str | None
+) -> inspect.Parameter:
     option = typer.Option(flag, metavar=metavar, help=text, show_default=False)
     return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[kind | None, option],
     )
 
 

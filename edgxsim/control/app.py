@@ -12,6 +12,7 @@ from starlette.types import ASGIApp
 
 from edgxsim.control import clock, markets, orders, sessions, trades, views
 from edgxsim.control.guard import Guard, problem
+from edgxsim.journal import JournalError
 from edgxsim.settings import Settings
 from edgxsim.values import complaint
 from edgxsim.venue import Venue
@@ -88,11 +89,15 @@ async def _answer_error(request: Request, error: Exception) -> Response:
             return problem(404, str(error))
         case RefusedError() | FeedError():
             return problem(409, str(error))
+        case JournalError():
+            return problem(507, f"trading has stopped: {error}")
         case RequestValidationError():
             return problem(422, _describe_invalid(error.errors()[0]))
         case HTTPException(status_code=404 | 405):
             route = f"{request.method} {request.scope['path'][:200]}"
-            return problem(error.status_code, f"there is no {route}; /openapi.json lists the routes")
+            return problem(
+                error.status_code, f"there is no {route}; /openapi.json lists the routes"
+            )
         case HTTPException():
             return problem(error.status_code, "the body is not valid JSON")
     return problem(500, "edgxsim failed; its log has the cause")

@@ -86,17 +86,17 @@ def add_routes(app: FastAPI, venue: Venue) -> None:
 
     @app.post("/orders")
     async def enter_order(order: bodies.HouseOrder) -> OrderWithHistory:
-        """Enter an order as the house, to be the other side. Without a price it is a market order."""
+        """Enter an order as the house, to be the other side. No price makes a market order."""
         terms = vars(order) | {
             "symbol": order.symbol.upper(),
             "client_order_id": order.client_order_id or unused_house_id(),
         }
         venue.exchange.symbol(terms["symbol"])
-        answer = venue.call("order", **terms)[0]
+        answers = venue.call("order", **terms)
+        answer = next(one for one in answers if isinstance(one, events.Accepted | events.Rejected))
         if isinstance(answer, events.Rejected):
             raise RefusedError(str(answer.reason))
-        view = venue.exchange.find_order(HOUSE, terms["client_order_id"])
-        return explained(find(view and view.order_id))
+        return explained(find(answer.order_id))
 
     @app.delete("/orders/{order_id}")
     async def cancel_order(order_id: str) -> OrderWithHistory:

@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Final
@@ -25,10 +26,10 @@ class _Connection(H11Protocol):
             self.connections.discard(silent)
             silent.transport.abort()
         super().connection_made(transport)
-        self.heard_at = self.loop.time()
+        self.heard_at = time.monotonic()
 
     def data_received(self, data: bytes) -> None:
-        self.heard_at = self.loop.time()
+        self.heard_at = time.monotonic()
         super().data_received(data)
 
 

@@ -67,10 +67,10 @@ def add_routes(app: FastAPI, venue: Venue) -> None:
 
     @app.get("/sessions/{name}/messages")
     async def list_messages(
-        name: str, after: int = -1, limit: Limit = DEFAULT_PAGE, offset: Offset = 0
+        name: str, after: int = 0, limit: Limit = DEFAULT_PAGE, offset: Offset = 0
     ) -> Messages:
         """Recent messages, decoded, oldest first. To poll, pass the last `index` as `after`."""
-        later = (message for message in gateway.messages(name) if message.index > after)
+        later = gateway.messages(name, after, offset + limit + 1)
         return Messages(*views.page(later, offset, limit))
 
     @app.get("/findings")
@@ -80,7 +80,7 @@ def add_routes(app: FastAPI, venue: Venue) -> None:
         """What a certification desk would flag, newest first."""
         names = gateway.names if session is None else [session]
         findings = chain.from_iterable(gateway.findings(name) for name in names)
-        newest_first = reversed(sorted(findings, key=lambda finding: finding.time))
+        newest_first = sorted(findings, key=lambda finding: finding.time)[::-1]
         return Findings(*views.page(newest_first, offset, limit))
 
     @app.post("/faults")

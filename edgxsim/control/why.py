@@ -115,4 +115,6 @@ def _describe(terms: NewOrder) -> str:
     instructions = terms.instructions
     kind = instructions.peg or instructions.order_type
     price = "" if terms.price is None else f" at {format_price(terms.price)}"
-    return f"{terms.side} {terms.quantity} {terms.symbol}, {kind}{price}, {instructions.time_in_force}"
+    return (
+        f"{terms.side} {terms.quantity} {terms.symbol}, {kind}{price}, {instructions.time_in_force}"
+    )

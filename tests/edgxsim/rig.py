@@ -77,7 +77,10 @@ def frame(sender, number, kind, fields=""):
 def parse(data):
     """The sound messages in these bytes, each as a dictionary by tag."""
     return [
-        {int(tag): text for tag, text in re.findall(r"(\d+)=([^\x01]*)", found[0].decode("latin-1"))}
+        {
+            int(tag): text
+            for tag, text in re.findall(r"(\d+)=([^\x01]*)", found[0].decode("latin-1"))
+        }
         for found in FRAME.finditer(data)
         if sum(found[0][:-7]) % 256 == int(found[1])
     ]

@@ -16,7 +16,9 @@ JSON = {"Content-Type": "application/json"}
 
 
 def house(venue, side, price, quantity=100, symbol="ZVZZT", **more):
-    return venue.call("POST", "/orders", symbol=symbol, side=side, price=price, quantity=quantity, **more)
+    return venue.call(
+        "POST", "/orders", symbol=symbol, side=side, price=price, quantity=quantity, **more
+    )
 
 
 def pick(entry, *keys):
@@ -64,7 +66,10 @@ def test_the_book_is_in_priority_order_and_paged(venue):
         ("b", "HOUSE", 100, 0, None, "10.00", None),
     ]
     rest = venue.get("/symbols/ZVZZT?limit=2&offset=2")
-    assert ([order["client_order_id"] for order in rest["bids"]], rest["next_offset"]) == (["c"], None)
+    assert ([order["client_order_id"] for order in rest["bids"]], rest["next_offset"]) == (
+        ["c"],
+        None,
+    )
 
 
 def test_each_call_on_a_symbol_shows_in_it(venue):
@@ -155,7 +160,10 @@ async def test_a_session_shows_its_settings_and_messages_but_no_password(venue, 
     assert (changed["connected"], changed["settings"]["trade_breaks"]) == (True, True)
     assert "hunter2" not in venue.http.get("/sessions").text
     messages = venue.get("/sessions/BROKER1/messages")["messages"]
-    assert [pick(message, "direction", "type") for message in messages[:2]] == [("in", "A"), ("out", "A")]
+    assert [pick(message, "direction", "type") for message in messages[:2]] == [
+        ("in", "A"),
+        ("out", "A"),
+    ]
     later = venue.get(f"/sessions/BROKER1/messages?after={messages[1]['index']}")["messages"]
     assert later == messages[2:]
 
@@ -163,7 +171,9 @@ async def test_a_session_shows_its_settings_and_messages_but_no_password(venue, 
 async def test_findings_and_metrics_follow_the_trading(venue, log_on):
     def metrics():
         families = text_string_to_metric_families(venue.http.get("/metrics").text)
-        return {(one.name, *one.labels.values()): one.value for each in families for one in each.samples}
+        return {
+            (one.name, *one.labels.values()): one.value for each in families for one in each.samples
+        }
 
     before = metrics()
     broker = await log_on(venue, "BROKER1")
@@ -171,15 +181,19 @@ async def test_findings_and_metrics_follow_the_trading(venue, log_on):
     await broker.enter("b", 2, "10.00")
     after = metrics()
     names = "orders_accepted", "orders_rejected", "trades"
-    assert [after[f"edgxsim_{name}_total",] - before[f"edgxsim_{name}_total",] for name in names] == [2, 0, 1]
+    assert [
+        after[f"edgxsim_{name}_total",] - before[f"edgxsim_{name}_total",] for name in names
+    ] == [2, 0, 1]
     assert after["edgxsim_open_orders",] == after["edgxsim_fix_connected", "BROKER1"] == 1
     [finding] = venue.get("/findings")["findings"]
-    assert after["edgxsim_fix_findings_total", "BROKER1", finding["kind"]] == 1
+    assert after["edgxsim_fix_findings_total", finding["kind"], "BROKER1"] == 1
 
 
 def test_certification_holds_what_it_is_given(venue):
     state = {"prompt": "Send \ud800 <b>", "steps": [1, None]}
-    venue.http.put("/certification", content=r'{"prompt":"Send \ud800 <b>","steps":[1,null]}', headers=JSON)
+    venue.http.put(
+        "/certification", content=r'{"prompt":"Send \ud800 <b>","steps":[1,null]}', headers=JSON
+    )
     assert venue.get("/certification") == state
 
 
@@ -205,7 +219,11 @@ def test_certification_holds_what_it_is_given(venue):
         ('PUT /symbols/IBM/quotes/ARCA {"bid": 1}', 422, "bid needs a bid_size"),
         ('PUT /symbols/IBM/quotes/ARCA {"bid": 1.00001, "bid_size": 1}', 422, "finer than"),
         ('PUT /symbols/IBM/quotes/ARCA {"bid": "-1", "bid_size": 1}', 422, "bid: -1.00 is not"),
-        ('POST /symbols/IBM/prints {"market": "NYSE", "price": 1, "size": true}', 422, "size: true"),
+        (
+            'POST /symbols/IBM/prints {"market": "NYSE", "price": 1, "size": true}',
+            422,
+            "size: true",
+        ),
         ('POST /symbols/IBM/prints {"market": "NYSE", "size": 1}', 422, "price: this is required"),
         ('PUT /symbols/IBM/bands {"lower": 11, "upper": 10}', 409, "band"),
         ('PUT /markets/MOON {"fills": true}', 404, "MOON"),
@@ -247,7 +265,10 @@ def test_a_body_is_bounded_however_it_is_sent(venue):
 def test_idle_connections_make_way_for_new_ones(venue):
     address = "127.0.0.1", venue.ports["http"]
     with ExitStack() as stack:
-        links = [stack.enter_context(socket.create_connection(address, 30)) for _ in range(MAX_CONNECTIONS + 1)]
+        links = [
+            stack.enter_context(socket.create_connection(address, 30))
+            for _ in range(MAX_CONNECTIONS + 1)
+        ]
         assert links[0].recv(1) == b""
         assert venue.get("/health")["status"] == "ok"
 

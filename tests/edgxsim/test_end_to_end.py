@@ -96,15 +96,18 @@ async def test_a_reset_of_sessions_starts_everything_again(venue, log_on):
     assert pick([again], 34, 37, 17, 150) == pick([first], 34, 37, 17, 150)
 
 
-async def test_midnight_ends_the_orders_and_the_sequence_numbers(venue, log_on):
-    broker = await log_on(venue, "BROKER1")
-    await broker.enter("a", 1, "10.00", more="59=5")
+async def test_midnight_ends_the_orders_and_the_numbers_of_those_who_are_away(venue, log_on):
+    staying, leaving = await log_on(venue, "BROKER1"), await log_on(venue, "BROKER2")
+    await staying.enter("a", 1, "10.00", more="59=5")
+    leaving.send("5")
+    assert (await leaving.receive())[35] == "5"
     venue.call("PUT", "/clock", date="2016-06-06", time="09:00")
-    last_words = [await broker.receive(), await broker.receive()]
-    assert pick(last_words, 35, 60) == [("8", "20160602-00:00:00.000"), ("5", None)]
-    broker.cut()
-    [report] = await (await log_on(venue, "BROKER1")).enter("a", 1, "10.00")
-    assert pick([report], 34, 150, 60) == [("2", "0", "20160606-13:00:00.000")]
+    assert pick(await staying.enter("a", 1, "10.00"), 34, 150, 60) == [
+        ("4", "4", "20160602-00:00:00.000"),
+        ("5", "0", "20160606-13:00:00.000"),
+    ]
+    [report] = await (await log_on(venue, "BROKER2")).enter("a", 1, "10.00")
+    assert pick([report], 34, 150) == [("2", "0")]
 
 
 async def test_many_clients_trade_at_once_and_sigterm_logs_them_out(serve):

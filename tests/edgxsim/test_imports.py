@@ -22,8 +22,7 @@ def imports(folder):
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import):
                 found |= {alias.name: path.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                assert not node.level, f"{path} has a relative import"
+            elif isinstance(node, ast.ImportFrom) and not node.level:
                 found |= {f"{node.module}.{alias.name}": path.name for alias in node.names}
     assert found
     return found

@@ -68,7 +68,12 @@ def test_tables_replace_the_built_in_sessions(load):
 def test_free_ports_send_udp_only_where_asked(load):
     assert load().feed_settings().tape == (("127.0.0.1", 30501),)
     feeds = load(free_ports=True, pitch=["127.0.0.1:7"]).feed_settings()
-    assert (feeds.pitch_port, feeds.pitch, feeds.tape, feeds.gap) == (0, (("127.0.0.1", 7),), (), ())
+    assert (feeds.pitch_port, feeds.pitch, feeds.tape, feeds.gap) == (
+        0,
+        (("127.0.0.1", 7),),
+        (),
+        (),
+    )
 
 
 @pytest.mark.parametrize(
@@ -123,7 +128,9 @@ def test_variables_that_others_set_under_our_prefix_are_passed_over(load):
 
 
 def test_the_example_is_the_built_in_venue():
-    assert setup_of(load_settings({}, {}, EXAMPLE), SATURDAY_NS) == setup_of(Settings(), SATURDAY_NS)
+    assert setup_of(load_settings({}, {}, EXAMPLE), SATURDAY_NS) == setup_of(
+        Settings(), SATURDAY_NS
+    )
 
 
 def test_the_example_shows_every_key_with_a_value_that_works(load):

@@ -55,7 +55,9 @@ class Market:
     async def quote(self):
         bid = 9.95 + self.random.randint(0, 6) / 100
         path = f"/symbols/{self.random.choice(SYMBOLS)}/quotes/ARCA"
-        self.venue.call("PUT", path, bid=f"{bid:.2f}", bid_size=200, ask=f"{bid + 0.04:.2f}", ask_size=200)
+        self.venue.call(
+            "PUT", path, bid=f"{bid:.2f}", bid_size=200, ask=f"{bid + 0.04:.2f}", ask_size=200
+        )
 
     async def fault(self):
         target, kinds = self.random.choice(
@@ -80,7 +82,9 @@ class Market:
 
     async def trade(self):
         weights = {self.enter: 20, self.amend: 6, self.quote: 2, self.fault: 1, self.cut: 1}
-        steps = self.random.choices([*weights, self.read], [*weights.values(), 3], k=STEPS_BETWEEN_KILLS)
+        steps = self.random.choices(
+            [*weights, self.read], [*weights.values(), 3], k=STEPS_BETWEEN_KILLS
+        )
         for step in steps:
             await step()
 
@@ -134,20 +138,30 @@ async def test_positions_drop_copy_and_the_feeds_agree(seed, serve, tmp_path):
 
     progress = venue.get("/progress")
     with TapeSubscriber("127.0.0.1", venue.ports["tape"], catch_up=True) as tape:
-        trades = [one.fields for one in tape.read_until(progress["tape"], 30) if one.kind == "trade"]
+        trades = [
+            one.fields for one in tape.read_until(progress["tape"], 30) if one.kind == "trade"
+        ]
     printed = Counter((trade["symbol"], trade["size"], trade["price"]) for trade in trades)
     # A trade on EDGX has two fills, of which one removed liquidity; a routed trade has one.
     assert printed == Counter((fill[1], *fill[3:5]) for fill in fills if fill[5] != "A")
 
     book, ports = Book(), venue.ports
-    with PitchSubscriber("127.0.0.1", ports["pitch"], ports["gap"], ports["spin"], catch_up=True) as pitch:
+    with PitchSubscriber(
+        "127.0.0.1", ports["pitch"], ports["gap"], ports["spin"], catch_up=True
+    ) as pitch:
         for message in pitch.read_until(progress["pitch"], 30):
             book.apply(message)
     for symbol in SYMBOLS:
         listed = venue.get(f"/symbols/{symbol}")
         for side, name in ("B", "bids"), ("S", "asks"):
-            shown = [(Decimal(one["display_price"]), one["displayed"]) for one in listed[name] if one["displayed"]]
-            assert sorted((one.price, one.size) for one in book.orders(symbol, side)) == sorted(shown)
+            shown = [
+                (Decimal(one["display_price"]), one["displayed"])
+                for one in listed[name]
+                if one["displayed"]
+            ]
+            assert sorted((one.price, one.size) for one in book.orders(symbol, side)) == sorted(
+                shown
+            )
     assert [line for line in venue.log() if line["level"] == "error"] == []
     for client in market.clients:
         client.cut()

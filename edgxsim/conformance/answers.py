@@ -52,6 +52,8 @@ def tell_why(order: Answer) -> str:
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     if order["steps_omitted"]:
         lines.append(f"{order['steps_omitted']} steps are no longer remembered")
+    if order["outlook"]:
+        lines += ["", order["outlook"]]
     return "\n".join(map(printable, lines))
 
 

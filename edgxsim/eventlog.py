@@ -31,13 +31,12 @@ _PLAIN: Final = Instructions()
 
 
 @cache
-def _name(kind: type) -> str:
-    return re.sub(r"(?<=.)(?=[A-Z])", "_", kind.__name__).lower()
+def _snake_case(name: str) -> str:
+    return re.sub(r"(?<=.)(?=[A-Z])", "_", name).lower()
 
 
-@cache
-def _field_names(kind: type) -> list[str]:
-    return [field.name for field in fields(kind) if field.name != "time_ns"]
+def _field_names(source: Any) -> list[str]:
+    return [field.name for field in fields(source) if field.name != "time_ns"]
 
 
 def _flatten(name: str, value: Any) -> Entry:
@@ -53,7 +52,7 @@ def _flatten(name: str, value: Any) -> Entry:
                 for key, each in value._asdict().items()
             }
         case events.Traded():
-            return _entry(value, _field_names(events.Traded))
+            return _entry(value, _field_names(value))
         case Day():
             return {"trading_day": value.trades, "half_day": value.half_day}
         case Enum():
@@ -66,7 +65,7 @@ def _flatten(name: str, value: Any) -> Entry:
             return {name.removesuffix("_ns"): days.format_time(value)}
         case int() | str():
             return {_RENAMED.get(name, name): value}
-    return {name: " ".join(map(str, _entry(value, _field_names(type(value))).values())).strip()}
+    return {name: " ".join(map(str, _entry(value, _field_names(value)).values())).strip()}
 
 
 def _entry(source: object, names: Iterable[str]) -> Entry:
@@ -77,14 +76,14 @@ def _entry(source: object, names: Iterable[str]) -> Entry:
 
 
 def _stated(instructions: Instructions) -> Entry:
-    names = _field_names(Instructions)
+    names = _field_names(instructions)
     stated = [name for name in names if getattr(instructions, name) != getattr(_PLAIN, name)]
     return {f"asked_{key}": value for key, value in _entry(instructions, stated).items()}
 
 
 def describe(event: Event) -> Entry:
     when = {"date": str(days.date_at(event.time_ns)), "time": days.format_time(event.time_ns)}
-    entry = when | {"event": _name(type(event))} | _entry(event, _field_names(type(event)))
+    entry = when | {"event": _snake_case(type(event).__name__)} | _entry(event, _field_names(event))
     return (
         entry | _stated(event.terms.instructions) if isinstance(event, events.Accepted) else entry
     )
@@ -93,7 +92,7 @@ def describe(event: Event) -> Entry:
 def select(
     batches: Iterable[list[Event]], symbol: str | None, order: str | None
 ) -> Iterator[Entry]:
-    """The events of one symbol or one order, or all. `order` is an OrderID or any of its ClOrdIDs."""
+    """The events of one symbol or one order, or all. `order` is an OrderID or a ClOrdID."""
     order_ids: set[str] = set()
     displays: dict[str, str] = {}
     for batch in batches:

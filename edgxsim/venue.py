@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
-from typing import Any, Final, Protocol
+from typing import Any, Final
 
 import structlog
 
@@ -19,6 +19,7 @@ from edgxsim import calls, days
 from edgxsim.clock import MarketClock
 from edgxsim.history import History
 from edgxsim.journal import Journal, Record
+from edgxsim.liquidity import Liquidity
 from edgxsim.settings import HOUSE
 from edgxsim.setup import Header, Setup, Start, encode_json
 from exchange.carryover import Carryover
@@ -40,22 +41,6 @@ class StoppedError(Exception):
     """An earlier batch failed, so the venue's state cannot be trusted."""
 
 
-class HouseSource(Protocol):
-    """Acts for the house and the away markets as market time passes.
-
-    The journal records when it ran, and a replay runs it again. So it may depend only on the
-    `Start` and the `Exchange` that it was made with, and on its own arguments.
-    """
-
-    next_ns: int
-
-    def commands(self, until_ns: int) -> Iterable[Command]:
-        """What is due, in time order, each applied before the next is asked for.
-
-        Afterwards `next_ns` is past `until_ns`. A command that the exchange refuses is skipped.
-        """
-
-
 class Venue:
     """Comes to life through `open`, or through `replay` and then `resume`."""
 
@@ -69,7 +54,6 @@ class Venue:
         setup: Setup,
         feeds: Feeds,
         wall_clock: Callable[[], int] = time.time_ns,
-        liquidity: Callable[[Start, Exchange], HouseSource] | None = None,
     ) -> None:
         self.setup = setup
         self.feeds = feeds
@@ -83,8 +67,7 @@ class Venue:
         # When there is next something to do though nobody asks, and who is told when that changes.
         self.due_ns = 0
         self.on_due_changed: Callable[[], None] = lambda: None
-        self._liquidity = liquidity
-        self._source: HouseSource | None = None
+        self._liquidity: Liquidity | None = None
         self._timer_ns = 0
         self._entries: list[bytes] = []
         self._events: list[Event] = []
@@ -164,13 +147,9 @@ class Venue:
         self._fire_timers()
 
     def _fire_timers(self) -> None:
-        if self._source and self._source.next_ns <= self.market_ns:
-            for command in self._source.commands(self.market_ns):
-                self.apply(AdvanceClock(command.time_ns))
-                try:
-                    self.apply(command)
-                except RefusedError:
-                    continue
+        if self._liquidity and self._liquidity.next_ns <= self.market_ns:
+            for command in self._liquidity.commands(self.market_ns):
+                self.apply(command)
         self.apply(AdvanceClock(self.market_ns))
         self._must_record = True
         self._plan()
@@ -191,8 +170,8 @@ class Venue:
     def _plan(self) -> None:
         self._timer_ns = self.exchange.next_timer_ns
         self.due_ns = min(self._timer_ns, self.exchange.hours.day.next_midnight_ns)
-        if self._source:
-            self.due_ns = min(self.due_ns, self._source.next_ns)
+        if self._liquidity:
+            self.due_ns = min(self.due_ns, self._liquidity.next_ns)
         self.on_due_changed()
 
     # Beginnings
@@ -235,8 +214,9 @@ class Venue:
         self.start = start
         self.markets_opened += 1
         self.market_ns = start.time_ns
-        wanted = self._liquidity if start.liquidity else None
-        self._source = wanted(start, self.exchange) if wanted else None
+        self._liquidity = None
+        if start.liquidity:
+            self._liquidity = Liquidity(self.exchange, start.seed, start.time_ns)
         self._plan()
 
     def replay(self, header: Header, records: Iterable[Record]) -> Iterator[list[Event]]:
@@ -319,7 +299,11 @@ class Venue:
         elif call == "reset":
             self._reset(Start(**arguments))
         else:
-            self.apply(calls.COMMANDS[call](self.market_ns, **arguments))
+            command, first = calls.COMMANDS[call](self.market_ns, **arguments), len(self._events)
+            self.apply(command)
+            if self._liquidity:
+                for answer in self._liquidity.answer(command, self._events[first:]):
+                    self.apply(answer)
 
     def _reset(self, start: Start) -> None:
         day = days.day_at(start.time_ns)

@@ -7,6 +7,7 @@ from fastapi import FastAPI
 
 from edgxsim.control import bodies, views, why
 from edgxsim.control.bodies import DEFAULT_PAGE, Limit, Offset
+from edgxsim.control.outlook import outlook
 from edgxsim.settings import HOUSE
 from edgxsim.spelling import unknown
 from edgxsim.venue import Venue
@@ -20,6 +21,7 @@ from exchange.views import OrderView
 class OrderWithHistory(views.Order):
     history: list[why.Step]
     steps_omitted: int = 0
+    outlook: str | None = None
 
 
 @dataclass
@@ -51,6 +53,7 @@ def add_routes(app: FastAPI, venue: Venue) -> None:
             **vars(views.order(order)),
             history=why.tell(venue.history.steps(order.order_id)),
             steps_omitted=venue.history.omitted(order.order_id),
+            outlook=outlook(venue.exchange, order),
         )
 
     @app.get("/orders")

@@ -1,8 +1,8 @@
 """An order's history in words: each step with its prices, its reason and its rule."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from edgxsim import history
 from edgxsim.control.views import BestPrices, best_prices, dollars
@@ -19,6 +19,29 @@ _FILLS: Final = {
     Liquidity.REMOVED: Note("removing liquidity", "11.10(a)"),
     Liquidity.ROUTED: Note("after routing", "11.11"),
     Liquidity.OPENING: Note("in the opening match", "11.7"),
+}
+_NAMED: Final = "{}", str
+_INSTRUCTIONS: Final[dict[str, tuple[str, Callable[[Any], str]]]] = {
+    "stop_price": ("stop price {}", format_price),
+    "peg_offset": ("offset {}", format_price),
+    "time_in_force": _NAMED,
+    "expire_ns": ("until {}", format_time),
+    "session": _NAMED,
+    "intermarket_sweep": ("ISO", str),
+    "visibility": _NAMED,
+    "max_floor": ("Max Floor {}", str),
+    "replenishment_range": ("refills varied by {}", str),
+    "minimum_quantity": ("minimum {}", str),
+    "discretion": ("discretion {}", format_price),
+    "repricing": _NAMED,
+    "routing": _NAMED,
+    "routing_option": _NAMED,
+    "delivery": _NAMED,
+    "auctions": ("for the {}", str),
+    "destination": ("to {}", str),
+    "self_trade": ("self-trade prevention: {}", lambda rule: rule.action),
+    "attribution": _NAMED,
+    "retail": ("retail order", str),
 }
 
 
@@ -48,9 +71,9 @@ def tell(life: Iterable[history.Step | events.Rejected]) -> list[Step]:
     steps = []
     leaves, prices = 0, _Prices()
     for event in life:
+        name, why = _explain(event, prices)
         if isinstance(event, events.OrderEvent):
             leaves, prices = event.leaves, _prices_after(event, prices)
-        name, why = _explain(event)
         steps.append(
             Step(
                 time=format_time(event.time_ns),
@@ -77,19 +100,19 @@ def _prices_after(event: events.OrderEvent, before: _Prices) -> _Prices:
     return before if event.leaves else _Prices()
 
 
-def _explain(event: history.Step | events.Rejected) -> tuple[str, Note | Reason]:
+def _explain(event: history.Step | events.Rejected, prices: _Prices) -> tuple[str, Note | Reason]:
     match event:
+        case events.Accepted(note=Note(text, rule)):
+            return "accepted", Note(f"{_describe(event.terms)}; {text}", rule)
         case events.Accepted():
-            return "accepted", event.note or Note(_describe(event.terms), "11.8")
+            rests = "" if event.ranked is None else "; it rests on the book"
+            return "accepted", Note(_describe(event.terms) + rests, "11.8")
         case events.Priced():
             return "re-priced" if event.repriced else "priced", event.note
         case events.Noted():
             return "noted", event.note
         case events.Filled():
-            how, rule = _FILLS[event.liquidity]
-            trade = format_execution_id(event.execution_id)
-            text = f"{event.size} at {format_price(event.price)} on {event.market}, {how}"
-            return "filled", Note(f"{text}, as trade {trade}", rule)
+            return "filled", _fill(event, prices)
         case events.Cancelled():
             return "cancelled", event.reason
         case events.Replaced():
@@ -103,7 +126,7 @@ def _explain(event: history.Step | events.Rejected) -> tuple[str, Note | Reason]
         case events.Refilled():
             return "refilled", Note(f"{event.size} shares displayed from the reserve", "11.6(m)")
         case events.FillBroken():
-            return "broken" if event.corrected_price is None else "corrected", event.note
+            return _undone(event)
         case events.CancelRejected():
             return f"{'replace' if event.is_replace else 'cancel'} rejected", event.reason
         case events.Rejected():
@@ -111,10 +134,32 @@ def _explain(event: history.Step | events.Rejected) -> tuple[str, Note | Reason]
     raise TypeError(f"{type(event).__name__} is no step in an order's life")
 
 
+def _fill(event: events.Filled, prices: _Prices) -> Note:
+    how, rule = _FILLS[event.liquidity]
+    if prices.discretion and event.price != prices.ranked:
+        how += " inside its discretion"
+    trade = format_execution_id(event.execution_id)
+    text = f"{event.size} at {format_price(event.price)} on {event.market}, {how}"
+    return Note(f"{text}, as trade {trade}", rule)
+
+
+def _undone(event: events.FillBroken) -> tuple[str, Note]:
+    trade = format_execution_id(event.execution_id)
+    text = f"trade {trade}, {event.size} at {format_price(event.price)}"
+    if event.corrected_price is None:
+        return "broken", Note(f"{text}: {event.note.text}", event.note.rule)
+    text += f", is now at {format_price(event.corrected_price)}"
+    return "corrected", Note(f"{text}: {event.note.text}", event.note.rule)
+
+
 def _describe(terms: NewOrder) -> str:
-    instructions = terms.instructions
-    kind = instructions.peg or instructions.order_type
+    """Its terms, with each instruction that it states."""
+    asked = terms.instructions
     price = "" if terms.price is None else f" at {format_price(terms.price)}"
-    return (
-        f"{terms.side} {terms.quantity} {terms.symbol}, {kind}{price}, {instructions.time_in_force}"
-    )
+    stated = [
+        wording.format(render(value))
+        for name, (wording, render) in _INSTRUCTIONS.items()
+        if (value := getattr(asked, name))
+    ]
+    order = f"{terms.side} {terms.quantity} {terms.symbol}"
+    return ", ".join([order, f"{asked.peg or asked.order_type}{price}", *stated])

@@ -100,7 +100,7 @@ async def test_why_tells_each_step_with_its_prices_and_rule(venue, log_on):
     house(venue, "sell", "10.10")
     venue.call("PUT", "/clock", time="16:00")
     order = venue.get(f"/orders/{report[37]}")
-    assert pick(order, "status", "filled", "average_price") == ("cancelled", 100, "10.10")
+    assert pick(order, "status", "average_price", "outlook") == ("cancelled", "10.10", None)
     keys = "time", "event", "leaves", "display_price", "code"
     assert [pick(step, *keys) for step in order["history"]] == [
         ("10:00:00.000", "accepted", 300, "10.09", None),
@@ -112,6 +112,41 @@ async def test_why_tells_each_step_with_its_prices_and_rule(venue, log_on):
     assert first["nbbo"]["ask"] == "10.10"
     assert "Price Adjust" in first["reason"]
     assert first["rule"].startswith("11.6(l)")
+
+
+@pytest.mark.parametrize(
+    ("terms", "others", "story", "outlook"),
+    [
+        (
+            (1, "10.02", 500, "111=100|9622=0.01"),
+            [("buy", "10.03", 200), ("sell", "10.05", 100)],
+            "buy 500 ZVZZT, limit at 10.02, Day, Max Floor 100, discretion 0.01; it rests on the",
+            "The first sell order on EDGX goes to 10.05, and this one only to 10.03. "
+            "Orders for 200 shares rank ahead of it (Rule 11.9(a)).",
+        ),
+        (
+            (2, "10.00", 100, "9303=B"),
+            [],
+            "sell 100 ZVZZT, limit at 10.00, Day, Book Only; Price Adjust",
+            "EDGX has no buy order to trade with. ARCA's 10.00 is within its limit, but only an "
+            "order that is routed trades with another market (Rule 11.11). It is first in line.",
+        ),
+        (
+            (1, "10.02", 500, "9479=I|110=300"),
+            [("sell", "10.02", 50)],
+            "Non-Displayed, minimum 300",
+            "It needs one incoming order of 300 shares or more",
+        ),
+    ],
+)
+async def test_why_an_order_is_not_trading(venue, log_on, terms, others, story, outlook):
+    venue.call("PUT", "/symbols/ZVZZT/quotes/ARCA", **QUOTE)
+    [report] = await (await log_on(venue, "BROKER1")).enter("a", *terms)
+    for other in others:
+        house(venue, *other)
+    order = venue.get(f"/orders/{report[37]}")
+    assert story in order["history"][0]["reason"]
+    assert outlook in order["outlook"]
 
 
 async def test_a_client_order_id_finds_live_orders_first_then_the_newest(venue, log_on):

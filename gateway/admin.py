@@ -7,6 +7,7 @@ from simplefix import FixMessage
 from gateway.findings import Finding
 from gateway.frames import BEGIN_STRING
 from gateway.host import Host
+from gateway.layouts import HEADER
 from gateway.link import Link
 from gateway.parser import Message
 from gateway.session import Session
@@ -43,16 +44,13 @@ class AdminMessages:
         return self._encode("4", number, header | {123: "Y", 36: next_number})
 
     def _encode(self, kind: str, number: int, fields: Mapping[int, object]) -> bytes:
-        header = {
-            8: BEGIN_STRING,
-            35: kind,
-            34: number,
-            49: self._session.comp_id,
-            56: self._session.name,
-            52: format_stamp(self._host.wall_ns),
-        }
+        session, now = self._session, format_stamp(self._host.wall_ns)
+        fields = {34: number, 49: session.comp_id, 52: now, 56: session.name, **fields}
         message = FixMessage()
-        for tag, value in {**header, **fields}.items():
-            if value is not None:
-                message.append_pair(tag, str(value).encode("latin-1"))
+        message.append_pair(8, BEGIN_STRING)
+        message.append_pair(35, kind)
+        # Header and body each in ascending order, which QuickFIX's test scripts expect.
+        for tag in sorted(fields, key=lambda tag: (tag not in HEADER.tags, tag)):
+            if fields[tag] is not None:
+                message.append_pair(tag, str(fields[tag]).encode("latin-1"))
         return bytes(message.encode())

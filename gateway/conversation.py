@@ -18,11 +18,13 @@ from exchange.hours import SECOND_NS
 from gateway.admin import AdminMessages
 from gateway.disconnects import Disconnect
 from gateway.fields import label
-from gateway.findings import Finding
+from gateway.findings import Finding, describe_rejection
 from gateway.frames import BEGIN_STRING, Garbled
+from gateway.gap import Gap
+from gateway.heartbeats import Heartbeats
 from gateway.held import Held
 from gateway.host import Host
-from gateway.limits import LOGOUT_TIMEOUT_NS, MAX_UNSENT_BYTES, RESEND_PATIENCE_NS
+from gateway.limits import LOGOUT_TIMEOUT_NS, MAX_UNSENT_BYTES
 from gateway.link import Link
 from gateway.logon import NOT_FIELDS, describe_skew, find_refusal
 from gateway.orders import OrderEntry
@@ -53,14 +55,11 @@ class Conversation:
         self.session = session
         self.link = link
         self.state = State.ACTIVE
-        self.heartbeat_seconds = 0
         self._admin = AdminMessages(host, session, link, logon)
+        self.heartbeats = Heartbeats(self._admin, link, session.findings, host.wall_ns)
+        self.gap = Gap(self._admin, session)
         self._held = Held()
-        self._asked_through = 0  # our ResendRequest is outstanding until we have this number
-        self._awaited: tuple[int, int] | None = None  # the number that it lacks, and since when
         self._after_overrun = False
-        self._last_heard_ns = host.wall_ns
-        self._tested_ns: int | None = None  # when our unanswered TestRequest went out
         self._ending = (Disconnect.CONNECTION_LOST, "the connection closed without a Logout")
         self._logout_deadline_ns = 0
 
@@ -83,9 +82,9 @@ class Conversation:
         self._answer_logon(logon, number)
 
     def _answer_logon(self, logon: Message, number: int) -> None:
-        self.heartbeat_seconds = int(logon[108])
+        self.heartbeats.interval_seconds = seconds = int(logon[108])
         reset = "Y" if logon.get(141) == "Y" else None
-        self._admin.send("A", {98: 0, 108: self.heartbeat_seconds, 141: reset})
+        self._admin.send("A", {98: 0, 108: seconds, 141: reset})
         self._count_served(number)
 
     def log_out(self, reason: Disconnect, text: str) -> None:
@@ -126,7 +125,7 @@ class Conversation:
             elif (message := session.parser.parse(frame)) is None:
                 self._skip(NOT_FIELDS)
             else:
-                self._last_heard_ns, self._tested_ns = wall_ns, None
+                self.heartbeats.last_heard_ns = wall_ns
                 session.transcript.add(wall_ns, IN, frame)
                 self._arrive(message, wall_ns)
 
@@ -220,20 +219,14 @@ class Conversation:
 
     def _hold(self, number: int, message: Message | None) -> None:
         self._held.add(number, message)
-        if self.session.next_in > self._asked_through:
-            self.ask_for_resend(number)
+        if not self.gap.is_asked_for:
+            self.gap.ask(number, self._host.wall_ns)
         self._check_held()
 
     def _check_held(self) -> None:
         if excess := self._held.excess():
             self._held = Held()
             self.log_out(Disconnect.TOO_MANY_HELD, excess)
-
-    def ask_for_resend(self, through: int) -> None:
-        if self.state is State.ACTIVE and not self.session.faults.mute:
-            self._admin.send("2", {7: self.session.next_in, 16: 0})
-            self._asked_through = through
-            self._awaited = self.session.next_in, self._host.wall_ns
 
     def _take_too_low(self, message: Message, number: int) -> None:
         kind = message.shape.type
@@ -245,7 +238,7 @@ class Conversation:
             if not message.problem:
                 self._refuse_bad_duplicate(message, number)
         elif kind == "2" and not message.problem:
-            self._take_resend_request(message)
+            self._take_resend_request(message)  # as QuickFIX does: answering it changes nothing
         elif self.state is State.ACTIVE:
             self.log_out(Disconnect.SEQUENCE_TOO_LOW, self._note_too_low(number))
 
@@ -292,11 +285,12 @@ class Conversation:
 
     def _take_sequence_reset(self, message: Message, number: int) -> None:
         """One that is rejected is not counted."""
-        expected = self.session.next_in
+        # A gap fill stands for its own number at least.
+        lowest = self.session.next_in + (message.get(123) == "Y")
         if message.problem:
             self._admin.reject(message, number, message.problem)
-        elif int(message[36]) < expected:
-            self._admin.reject(message, number, out_of_range(36, f"is below {expected}"))
+        elif int(message[36]) < lowest:
+            self._admin.reject(message, number, out_of_range(36, f"is below {lowest}"))
         else:
             self.session.expect(int(message[36]))
 
@@ -312,7 +306,7 @@ class Conversation:
 
     def forget_gap(self) -> None:
         self._held.drop_behind_gap()
-        self._asked_through, self._awaited = 0, None
+        self.gap.forget()
 
     def send_test_request(self) -> None:
         """On an operator's demand: no time-out waits for its answer."""
@@ -339,15 +333,7 @@ class Conversation:
         self.cut(Disconnect.CLIENT_LOGOUT, "the client logged out")
 
     def _take_reject(self, message: Message) -> None:
-        tag, number, said = message.get(371), message.get(45), message.get(58)
-        text = "".join(
-            (
-                f"35={message.shape.type} for ",
-                f"our message {number}" if number else "one of our messages",
-                f", at {label(int(tag))}" if tag else "",
-                f": {said}" if said else "",
-            )
-        )
+        text = describe_rejection(message)
         self.session.findings.warn(self._host.wall_ns, Finding.REJECTED_OUR_MESSAGE, text)
 
     # Time
@@ -362,42 +348,10 @@ class Conversation:
             if wall_ns >= self._logout_deadline_ns:
                 self.close()
         else:
-            self._watch_gap(wall_ns)
-            if self.heartbeat_seconds:
-                self._keep_alive(wall_ns, self.heartbeat_seconds * SECOND_NS)
-
-    def _watch_gap(self, wall_ns: int) -> None:
-        session = self.session
-        if session.next_in > self._asked_through or self._awaited is None:
-            self._awaited = None
-        elif self._awaited[0] != session.next_in or session.faults.hold:
-            self._awaited = session.next_in, wall_ns
-        elif wall_ns - self._awaited[1] >= RESEND_PATIENCE_NS:
-            self._awaited = None
-            waited = f"{RESEND_PATIENCE_NS // SECOND_NS} s after our ResendRequest"
-            text = f"message {session.next_in} is still missing {waited}"
-            session.findings.warn(wall_ns, Finding.IGNORED_RESEND_REQUEST, text)
-
-    def _keep_alive(self, wall_ns: int, interval_ns: int) -> None:
-        patience_ns = interval_ns * 6 // 5
-        silence_ns = wall_ns - self._last_heard_ns
-        # However long we were held up ourselves, the client gets its time to answer the test.
-        if self._tested_ns is not None and wall_ns - self._tested_ns >= patience_ns:
-            self.log_out(Disconnect.HEARTBEAT_TIMEOUT, self._describe_silence(silence_ns))
-            self.close()
-        elif self._tested_ns is None and silence_ns >= patience_ns:
-            self._tested_ns = wall_ns
-            text = self._describe_silence(silence_ns)
-            self.session.findings.warn(wall_ns, Finding.LATE_HEARTBEAT, text)
-            self._admin.send("1", {112: "TEST"})
-        elif wall_ns - self.link.last_sent_ns >= interval_ns:
-            self._admin.send("0", {})
-
-    def _describe_silence(self, silence_ns: int) -> str:
-        return (
-            f"nothing was received for {silence_ns / SECOND_NS:.1f} s,"
-            f" with a HeartBtInt of {self.heartbeat_seconds}"
-        )
+            self.gap.tick(wall_ns)
+            if silence := self.heartbeats.tick(wall_ns):
+                self.log_out(Disconnect.HEARTBEAT_TIMEOUT, silence)
+                self.close()
 
 
 # What a valid message in its turn brings about, for the types that never reach the exchange.

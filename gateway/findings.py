@@ -6,7 +6,9 @@ from typing import Final
 
 import structlog
 
+from gateway.fields import label
 from gateway.limits import MAX_LOGGED_FINDINGS, MAX_RECENT_FINDINGS
+from gateway.parser import Message
 from gateway.stamps import format_iso
 from gateway.transcript import readable
 from gateway.views import FindingView
@@ -75,6 +77,19 @@ class Findings:
             )
             for wall_ns, kind, text in self._recent
         ]
+
+
+def describe_rejection(message: Message) -> str:
+    """Of a client's Reject, BusinessMessageReject or DontKnowTrade."""
+    tag, number, said = message.get(371), message.get(45), message.get(58)
+    return "".join(
+        (
+            f"35={message.shape.type} for ",
+            f"our message {number}" if number else "one of our messages",
+            f", at {label(int(tag))}" if tag else "",
+            f": {said}" if said else "",
+        )
+    )
 
 
 def printable(text: str) -> str:

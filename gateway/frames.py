@@ -65,8 +65,8 @@ class Framer:
                 if (
                     after <= size
                     and after - position <= MAX_MESSAGE_BYTES
-                    and buffer[end:after] == _TRAILERS[checksum(buffer[position:end])]
                     and buffer[end - 1] == 1
+                    and buffer[end:after] == _TRAILERS[checksum(buffer[position:end])]
                 ):
                     found.append(buffer[position:after])
                     position = after

@@ -6,7 +6,7 @@ something, belong inside a batch of its own.
 
 import json
 from collections.abc import Iterable, Mapping
-from typing import Any, Final
+from typing import Any
 
 import structlog
 
@@ -28,6 +28,7 @@ from gateway.limits import (
 from gateway.link import Link, Wire
 from gateway.logon import LogonRefusedError, admit
 from gateway.orders import OrderEntry
+from gateway.parser import Parser
 from gateway.reports import Reports
 from gateway.session import Session
 from gateway.settings import PortSettings, check_comp_id, default_mpids, read_sequence_number
@@ -36,8 +37,6 @@ from gateway.views import FindingView, MessageView, Progress, SessionView
 
 log = structlog.get_logger()
 
-_SENDER: Final = b"\x0149="
-
 
 class Gateway:
     def __init__(self, host: Host, comp_id: str, ports: Mapping[str, PortSettings]) -> None:
@@ -45,6 +44,8 @@ class Gateway:
         self._comp_id = check_comp_id(comp_id)
         self._ports = {check_comp_id(name): settings for name, settings in ports.items()}
         self._orders = OrderEntry(host)
+        # `unknown_tags` can change between a held message's arrival and its journal entry.
+        self._journal_parser = Parser(ignore_unknown=True)
         self._links: dict[Link, None] = {}  # every one whose socket is open
         self._awaiting_logon: dict[Link, None] = {}  # oldest first
         self._unflushed: list[Link] = []
@@ -203,7 +204,7 @@ class Gateway:
         elif fault is FaultKind.FORGET:
             session.forget(int(amount))
             if conversation:
-                conversation.ask_for_resend(session.had_through)
+                conversation.gap.ask(session.had_through, self._host.wall_ns)
         else:
             if fault is FaultKind.CLEAR:
                 session.faults = Faults()
@@ -244,22 +245,21 @@ class Gateway:
 
     def replay(self, entry: bytes) -> None:
         if entry.startswith(b"8="):
-            sender = entry.partition(_SENDER)[2].partition(b"\x01")[0].decode("latin-1")
-            self._replay_message(self._session(sender), entry, None)
+            self._replay_message(entry, None)
             return
         change = json.loads(entry)
-        session = self._session(change["session"])
         if "frame" in change:
-            self._replay_message(session, change["frame"].encode("latin-1"), change["refusal"])
+            self._replay_message(change["frame"].encode("latin-1"), change["refusal"])
         else:
-            session.replay(change)
+            self._session(change["session"]).replay(change)
             if "settings" in change:
                 self._reports.find_drop_copies()
 
-    def _replay_message(self, session: Session, frame: bytes, refusal: str | None) -> None:
-        message = session.parser.parse(frame)
+    def _replay_message(self, frame: bytes, refusal: str | None) -> None:
+        message = self._journal_parser.parse(frame)
         if message is None or message.problem:
-            raise RefusedError(f"the journal has a message of {session.name} that is not valid")
+            raise RefusedError("the journal has a FIX message that is not valid")
+        session = self._session(message[49])
         try:
             self._orders.carry_out(session, message, int(message[34]), refusal)
         except Exception:
@@ -285,7 +285,7 @@ class Gateway:
             state=(conversation.state if conversation else State.DISCONNECTED).value,
             connected=conversation is not None,
             address=conversation.link.address if conversation else None,
-            heartbeat_interval=conversation.heartbeat_seconds if conversation else None,
+            heartbeat_interval=conversation.heartbeats.interval_seconds if conversation else None,
             next_in=session.next_in,
             next_out=session.next_out,
             settings=session.settings.public(),

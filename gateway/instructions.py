@@ -13,11 +13,12 @@ from gateway.codes import Stated
 from gateway.fields import FIELDS, Type, label
 from gateway.limits import MAX_ECHO_BYTES
 from gateway.parser import ACCOUNT_TAGS, INSTRUCTION_TAGS, Message, join
-from gateway.stamps import format_stamp, parse_stamp
+from gateway.stamps import in_milliseconds, parse_stamp
 
 _ORDER_TYPE_CODES: Final = {order_type: code for code, order_type in codes.ORDER_TYPES.items()}
-# A replace may change these, so reports take them from the order's present instructions.
-_CHANGEABLE_TAGS: Final = (40, 99, 111)
+# A replace or the port may change these, so reports take them from the order's instructions.
+_CHANGEABLE_TAGS: Final = (40, 59, 99, 111)
+_TIME_IN_FORCE_CODES: Final = {kind: code for code, kind in reversed(codes.TIMES_IN_FORCE.items())}
 _MOST_DIGITS: Final = 20
 
 
@@ -123,7 +124,7 @@ def _tidy(tag: int, text: str) -> str:
             case Type.QTY:
                 return str(read_shares(tag, text))
             case Type.STAMP:
-                return format_stamp(parse_stamp(text))
+                return in_milliseconds(text)
     except UnfitError:
         pass
     return text
@@ -136,18 +137,22 @@ class Echo:
     instructions: Instructions
     fields: str  # right for as long as the order has those instructions
     fixed_fields: str
+    time_in_force: str  # as the client wrote it
     route: str
     suffix: str  # of the symbol, with its dot, if it came in a field of its own
     needs_locate: bool
 
     def fields_for(self, instructions: Instructions) -> str:
-        return _changeable_fields(instructions) + self.fixed_fields
+        kind = instructions.time_in_force
+        is_as_sent = kind is self.instructions.time_in_force
+        code = self.time_in_force if is_as_sent else _TIME_IN_FORCE_CODES[kind]
+        return _changeable_fields(instructions, code) + self.fixed_fields
 
 
 def read_echo(message: Message) -> Echo:
     instructions = _shared_instructions(tuple(read_stated(message).items()))
     tags = tuple(tag for tag in INSTRUCTION_TAGS + ACCOUNT_TAGS if tag not in _CHANGEABLE_TAGS)
-    fixed = ("" if message.get(59) else "59=0\x01") + restate(message, tags)
+    fixed, time_in_force = restate(message, tags), message.get(59) or "0"
     route = join(list(message.return_route().items()))
     if len(fixed) + len(route) > MAX_ECHO_BYTES:
         text = f"the account, routing and instruction fields are over {MAX_ECHO_BYTES} bytes in all"
@@ -155,16 +160,17 @@ def read_echo(message: Message) -> Echo:
     suffix = message.get(65)
     return Echo(
         instructions=instructions,
-        fields=_changeable_fields(instructions) + fixed,
+        fields=_changeable_fields(instructions, time_in_force) + fixed,
         fixed_fields=fixed,
+        time_in_force=time_in_force,
         route=route,
         suffix=f".{suffix}" if suffix else "",
         needs_locate=message.get(114) == "Y",
     )
 
 
-def _changeable_fields(instructions: Instructions) -> str:
-    fields = f"40={_ORDER_TYPE_CODES[instructions.order_type]}\x01"
+def _changeable_fields(instructions: Instructions, time_in_force: str) -> str:
+    fields = f"40={_ORDER_TYPE_CODES[instructions.order_type]}\x0159={time_in_force}\x01"
     if instructions.stop_price is not None:
         fields += f"99={format_price(instructions.stop_price)}\x01"
     if instructions.max_floor:

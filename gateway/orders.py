@@ -63,7 +63,7 @@ class OrderEntry:
         settings, refusal = session.settings, None
         if settings.max_rate or settings.role is not _ORDERS or session.faults.reject:
             refusal = self._find_refusal(session, message.shape.type)
-        if refusal or message.shape.has_opaque_data:
+        if refusal or message.shape.has_secrets:
             session.record(refusal=refusal, frame=join(without_secrets(message.frame)))
         else:
             self._host.record(message.frame)

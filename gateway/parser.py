@@ -37,7 +37,6 @@ SHARED_TAGS: Final = (*INSTRUCTION_TAGS, *ACCOUNT_TAGS, *MIRRORED, 114, 386)
 _SIGHTINGS_TO_COMPILE: Final = 16
 _MAX_SHAPES: Final = 64
 _MAX_SHAPE_TAGS: Final = 128
-_OPAQUE_TAGS: Final = SECRET_TAGS | DATA_AFTER_LENGTH.keys()
 _TAG: Final = re.compile(r"(-?[0-9]{1,9})=")
 
 Values = tuple[Any, ...]  # one text for each field, and then a None for every absent tag
@@ -53,8 +52,8 @@ class Shape:
         known = known_tags(kind)
         self.positions = {tag: at for at, tag in reversed(list(enumerate(tags))) if tag in known}
         self.has_route = not self.positions.keys().isdisjoint(MIRRORED)
-        # Such a frame is journalled with its session's name, and with passwords masked.
-        self.has_opaque_data = not _OPAQUE_TAGS.isdisjoint(tags)
+        # Such a frame is journalled with its passwords masked.
+        self.has_secrets = not SECRET_TAGS.isdisjoint(tags)
         self.header = self._getter(8, 49, 56, 34, 52, 43)
         self.order = self._getter(11, 55, 65, 54, 38, 44)
         self.request = self._getter(11, 55, 65, 54, 41, 37)

@@ -56,7 +56,6 @@ _CANCEL_REJECT_REASONS: Final = {
     CancelRefusal.OTHER: 2,
     CancelRefusal.ALREADY_PENDING: 3,
 }
-_SELF_TRADE: Final = Finding.SELF_TRADE
 _price: Final = lru_cache(maxsize=16_384)(format_price)
 
 
@@ -137,7 +136,8 @@ class Reports:
     def _check_self_trade(self, session: Session, other: Session, execution_id: str) -> None:
         if other.settings.firm == session.settings.firm:
             text = f"both sides of fill {execution_id} belong to {session.settings.firm}"
-            session.findings.note(self._host.wall_ns, _SELF_TRADE, text)
+            for party in {session, other}:
+                party.findings.note(self._host.wall_ns, Finding.SELF_TRADE, text)
 
     def _cancelled(self, session: Session, event: events.Cancelled) -> None:
         original = f"41={event.terms.client_order_id}\x01" if event.request_id else ""

@@ -9,8 +9,11 @@ from gateway.store import Store
 
 def as_duplicate(body: bytes, wall_ns: int) -> bytes:
     """The frame of a stored body, with its SendingTime moved to OrigSendingTime."""
-    stamps = f"\x0143=Y\x0152={format_stamp(wall_ns)}\x01122="
-    return wrap(body.replace(b"\x0152=", stamps.encode(), 1))
+    kind, number, sender, stamp, target, rest = body.split(b"\x01", 5)
+    now = b"52=" + format_stamp(wall_ns).encode()
+    return wrap(
+        b"\x01".join((kind, number, b"43=Y", sender, now, target, b"122" + stamp[2:], rest))
+    )
 
 
 class Resend:

@@ -46,7 +46,6 @@ class Session:
         self._host = host
         self.comp_id = comp_id  # the venue's
         self.name = name
-        self._comp_ids = f"49={comp_id}\x0156={name}"
         self._configured = configured
         self._default_mpid = default_mpid
         self._changes: dict[str, object] = {}  # made while running
@@ -76,8 +75,8 @@ class Session:
             fields = _CUSTOM_FIELD.sub("", fields)
         wall_ns = self._host.wall_ns
         body = (
-            f"35={kind}\x0134={self.next_out}\x01{self._comp_ids}\x01"
-            f"52={format_stamp(wall_ns)}\x01{route}{fields}"
+            f"35={kind}\x0134={self.next_out}\x0149={self.comp_id}\x01"
+            f"52={format_stamp(wall_ns)}\x0156={self.name}\x01{route}{fields}"
         ).encode("latin-1", "replace")
         self.next_out += 1
         self.store.add(body)

@@ -31,6 +31,10 @@ def format_iso(time_ns: int) -> str:
     return f"{whole}.{time_ns // 1_000_000 % 1000:03}Z"
 
 
+def in_milliseconds(stamp: str) -> str:
+    return f"{stamp[:_WHOLE_SECONDS]}.{stamp[_WHOLE_SECONDS + 1 :][:3].ljust(3, '0')}"
+
+
 def parse_stamp(stamp: str) -> int:
     """Of text that matches STAMP."""
     return _parse_second(stamp[:_WHOLE_SECONDS]) + int(stamp[_WHOLE_SECONDS + 1 :].ljust(9, "0"))

@@ -117,16 +117,15 @@ class Actor:
 
     def log_out(self) -> None:
         """Begin a logout, or answer the venue's."""
-        answers = self.session.is_connected and self.session.told_to_log_out
+        self._check_connected()
+        answers = self.session.told_to_log_out
         self.send(LOGOUT, ())
         if not answers or any(message.type == LOGOUT for message in self.session.inbox):
             self.expect(LOGOUT, (), {}, 0)
         self.expect_disconnect()
 
     def disconnect(self) -> None:
-        self._barrier.settle()
-        if not self.session.is_connected:
-            raise CheckError(f"{self._name} is not connected")
+        self._check_connected()
         self.session.disconnect()
         self._barrier.settle()
 
@@ -139,6 +138,11 @@ class Actor:
         seconds = self._silence_seconds() if on_a_timer else 0
         if not self._wait(lambda: not session.is_connected, seconds):
             raise CheckError(f"{self._name} is still connected")
+
+    def _check_connected(self) -> None:
+        self._barrier.settle()
+        if not self.session.is_connected:
+            raise CheckError(f"{self._name} is not connected")
 
     def _is_being_logged_out(self) -> bool:
         """The venue is asked, because a fault may have kept its Logout from us."""

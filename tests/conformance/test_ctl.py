@@ -41,5 +41,5 @@ def test_why_tells_each_step_with_the_nbbo_the_prices_and_the_rule(ctl, venue):
     assert "buy 100 ZVZZT at 10.10" in lines[0]
     assert lines[4].startswith("10:00:00.000") and "x 10.10 100 10.09 10.09 -" in lines[4]
     assert lines[5].startswith("10:00:05.000") and "x 10.12 100 10.10 10.10 -" in lines[5]
-    assert "(Rule 11.6(l)" in lines[5]
+    assert "(Rule 11.6(l)" in lines[4]
     assert "rejected" in ctl("why", "refused", "session=BROKER1").output

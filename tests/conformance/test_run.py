@@ -49,6 +49,7 @@ def test_a_wrong_expectation_shows_its_line_the_fields_and_the_conversation(play
         ("BROKER1 logs on; BROKER1 is disconnected", "still connected"),
         ("BROKER1 logs on; BROKER1 logs on", "logged on already"),
         ("BROKER1 disconnects", "not connected"),
+        ("BROKER1 logs on; fault BROKER1 disconnect; BROKER1 logs out", "not connected"),
         ("BROKER1 enters 11=a 44=10.001", "ExecType(150) is 8 (Rejected), not 0 (New)"),
         ("set BROKER1 password=x; BROKER1 logs on", "could not log on"),
         ("BROKR1 enters 11=a", "did you mean BROKER1?"),

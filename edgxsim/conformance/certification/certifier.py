@@ -71,7 +71,7 @@ class Certifier(Player):
         try:
             return super().play(scenario)
         finally:
-            api.request("POST", "/faults", {"target": watcher.session, "kind": "clear"})
+            watcher.inject("clear")
             now = watcher.state()["settings"]
             if changed := {key: value for key, value in settings.items() if now[key] != value}:
                 api.request("PATCH", watcher.path, changed)
@@ -91,6 +91,7 @@ class Certifier(Player):
     def execute(self, statement: script.Statement) -> None:
         if isinstance(statement, script.Ask):
             self._watcher.round_trip()
+            self._watcher.pass_over_reports()
             text = VARIABLE_IN_TEXT.sub(lambda name: self.fill(name[0]), statement.text)
             self._ask(text, {key: self.fill(value) for key, value in statement.details.items()})
         elif _is_watched(statement):

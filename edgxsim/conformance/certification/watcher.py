@@ -3,12 +3,13 @@
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Final
 
 from edgxsim.conformance.actor import check_none_waiting, is_passed_over, nothing_came
 from edgxsim.conformance.api import escape
 from edgxsim.conformance.conversation import Direction
-from edgxsim.conformance.errors import CheckError
+from edgxsim.conformance.errors import CheckError, RefusedError
 from edgxsim.conformance.matching import Variables, check_message
 from edgxsim.conformance.message import (
     HEARTBEAT,
@@ -23,8 +24,10 @@ from edgxsim.conformance.recorded import read_recorded
 from edgxsim.conformance.script.fields import lacking
 from edgxsim.conformance.stage import Stage
 
-_POLL_SECONDS: Final = 0.02
+_FIRST_POLL_SECONDS: Final = 0.005
+_LONGEST_POLL_SECONDS: Final = 0.1
 _ROUND_TRIP_SECONDS: Final = 10
+_ASK_AGAIN_SECONDS: Final = 1
 _HOUSEKEEPING: Final = (LOGON, RESEND_REQUEST, SEQUENCE_RESET)
 # What FIX takes a field to mean when it is left out: PossDup, Day, GapFill, ResetSeqNum.
 _UNSTATED: Final = ((43, "N"), (59, "0"), (123, "N"), (141, "N"))
@@ -40,8 +43,8 @@ class Watcher:
         self._sent: deque[Message] = deque()
         self._got: deque[Message] = deque()
         self._logon: Message | None = None
-        self._round_trip_ids: set[str | None] = set()
-        self._awaits_test_request = False
+        self._own_test_ids: set[str | None] = set()  # kept out of the steps, as are their answers
+        self._awaited_test_ids: set[str | None] | None = None  # during a round trip
         self._answers_test_requests = True
 
     def state(self) -> Any:
@@ -49,10 +52,13 @@ class Watcher:
 
     def forget(self) -> None:
         """What was said until now is no part of the next step."""
-        self._read()
+        self.pass_over_reports()
         self._sent.clear()
-        self._got.clear()
         self._stage.conversation.clear()
+
+    def pass_over_reports(self) -> None:
+        self._read()
+        self._got.clear()
 
     def expect_sent(self, message_type: str, fields: Fields, variables: Variables) -> None:
         self._expect(self._sent, "sent", message_type, fields, variables)
@@ -78,20 +84,26 @@ class Watcher:
     def round_trip(self) -> None:
         """An engine answers in order, so its answer to a TestRequest follows all its reactions.
 
-        A client that gives none fails the step on test requests, and is not asked again.
+        The request is repeated, because one that falls into a gap is never delivered. A client
+        that gives no answer fails the step on test requests, and is not asked again.
         """
-        if not self._answers_test_requests or self.state()["state"] != "active":
+        if not self._answers_test_requests:
             return
         self._read()
-        self._awaits_test_request = True
-        fault = {"target": self.session, "kind": "test-request"}
-        self._stage.api.request("POST", "/faults", fault)
-        self._answers_test_requests = self._wait(
-            lambda state: not self._round_trip_ids or not state["connected"],
-            min(self._timeout_seconds, _ROUND_TRIP_SECONDS),
-        )
-        self._awaits_test_request = False
-        self._round_trip_ids.clear()
+        self._awaited_test_ids = set()
+        deadline = time.monotonic() + min(self._timeout_seconds, _ROUND_TRIP_SECONDS)
+        with suppress(RefusedError):  # it is not logged on
+            while self._awaited_test_ids is not None and self._answers_test_requests:
+                self.inject("test-request")
+                answered = self._wait(
+                    lambda state: self._awaited_test_ids is None or not state["connected"],
+                    _ASK_AGAIN_SECONDS,
+                )
+                self._answers_test_requests = answered or time.monotonic() < deadline
+        self._awaited_test_ids = None
+
+    def inject(self, fault: str) -> None:
+        self._stage.api.request("POST", "/faults", {"target": self.session, "kind": fault})
 
     def check_nothing_more_sent(self) -> None:
         self._read()
@@ -137,22 +149,28 @@ class Watcher:
 
     def _wait(self, is_done: Callable[[Any], bool], seconds: float) -> bool:
         deadline = time.monotonic() + seconds
+        pause_seconds = _FIRST_POLL_SECONDS
         while True:
             overdue = time.monotonic() > deadline
             state = self.state()  # first, so that the messages are never older than it
             self._read()
             if (done := is_done(state)) or overdue:
                 return done
-            time.sleep(_POLL_SECONDS)
+            time.sleep(pause_seconds)
+            pause_seconds = min(2 * pause_seconds, _LONGEST_POLL_SECONDS)
 
     def _read(self) -> None:
         for each in read_recorded(self._stage.api, self.session, self._last_number):
             self._last_number, message = each.number, each.message
             from_client = each.entry.direction is Direction.TO_VENUE
-            if self._awaits_test_request and message.type == TEST_REQUEST and not from_client:
-                self._round_trip_ids.add(message.get(112))
-            elif message.type == HEARTBEAT and message.get(112) in self._round_trip_ids:
-                self._round_trip_ids.clear()
+            awaited, test_id = self._awaited_test_ids, message.get(112)
+            if awaited is not None and message.type == TEST_REQUEST and not from_client:
+                awaited.add(test_id)
+                self._own_test_ids.add(test_id)
+            elif message.type == HEARTBEAT and test_id in self._own_test_ids:
+                self._own_test_ids.remove(test_id)
+                if awaited and test_id in awaited:
+                    self._awaited_test_ids = None
             else:
                 (self._sent if from_client else self._got).append(message)
                 self._stage.conversation.append(each.entry)

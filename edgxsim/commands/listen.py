@@ -6,12 +6,13 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Final
 
 import typer
 
-from edgxsim.conformance.api import DEFAULT_URL, ControlApi
+from edgxsim.conformance.api import DEFAULT_URL, ControlApi, escape
 from edgxsim.conformance.errors import RefusedError, VenueError
 from edgxsim.conformance.options import VenueOption
 from marketdata.client import text
@@ -63,12 +64,16 @@ def listen(
     Exits 0 when stopped or done, 1 if the venue ends the feed, 2 if it could not start.
     """
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    book, subscriber = book and book.upper(), None
     try:
         if pcap:
             batches = _from_capture(feed, pcap)
         else:
             address = parse_address(udp) if udp else None
-            host, ports = _find_ports(venue, is_asked=not port, is_needed=not udp)
+            with closing(ControlApi(venue)) as api:
+                host, ports = api.host, {} if port else _find_ports(api, is_needed=not udp)
+                if book and ports:
+                    _check_symbol(api, book)
             options: dict[str, Any] = {
                 "udp": address,
                 "interface": feed_interface,
@@ -81,14 +86,16 @@ def listen(
                     "login": parse_login(feed_login) if feed_login else None,
                 }
             subscriber = _SUBSCRIBERS[feed](host, port or ports.get(feed), notify=_note, **options)
+            if isinstance(subscriber, PitchSubscriber) and not book:
+                subscriber.learn_time()
             _note(f"listening to {feed} on {udp or f'{host}:{port or ports[feed]}'}")
             batches = _from_venue(subscriber)
         if book:
             kept = Book() if feed is Feed.PITCH else Quotes()
-            views = _books(batches, kept, book.upper(), is_live=not pcap)
+            views = _books(batches, kept, book, subscriber)
             _print(views, text.book_to_json if as_json else text.describe_book, count)
         else:
-            _print(batches, text.to_json if as_json else text.describe, count)
+            _print(batches, text.to_json if as_json else partial(_describe, Book()), count)
     except KeyboardInterrupt:
         pass
     except (ValueError, OSError, VenueError, RefusedError) as error:
@@ -100,16 +107,21 @@ def _note(line: str) -> None:
     typer.echo(line, err=True)
 
 
-def _find_ports(url: str, is_asked: bool, is_needed: bool) -> tuple[str, dict[str, int]]:
+def _find_ports(api: ControlApi, is_needed: bool) -> dict[str, int]:
     """A datagram listener can do without its venue, though not recover."""
-    with closing(ControlApi(url)) as api:
-        try:
-            return api.host, api.get("/health")["ports"] if is_asked else {}
-        except VenueError as error:
-            if is_needed:
-                raise
-            _note(f"{error}; gaps will not be recovered")
-            return api.host, {}
+    try:
+        return dict(api.get("/health").get("ports", {}))
+    except VenueError as error:
+        if is_needed:
+            raise
+        _note(f"{error}; gaps will not be recovered")
+        return {}
+
+
+def _check_symbol(api: ControlApi, symbol: str) -> None:
+    """An unknown one raises RefusedError. A venue that wants its token does not say."""
+    with suppress(VenueError):
+        api.get(f"/symbols/{escape(symbol)}", limit=1)
 
 
 def _from_venue(subscriber: Subscriber) -> Iterator[list[Message]]:
@@ -133,6 +145,12 @@ def _from_capture(feed: Feed, path: Path) -> Iterator[list[Message]]:
         raise ValueError(f"cannot read {feed} from {path}: {cause}") from None
 
 
+def _describe(book: Book, message: Message) -> str:
+    line = text.describe(message, book.subject_of(message))
+    book.apply(message)
+    return line
+
+
 def _print(batches: Iterator[list[Any]], write: Callable[[Any], str], count: int | None) -> None:
     try:
         for batch in batches:
@@ -147,14 +165,17 @@ def _print(batches: Iterator[list[Any]], write: Callable[[Any], str], count: int
 
 
 def _books(
-    batches: Iterator[list[Message]], book: Book | Quotes, symbol: str, is_live: bool
+    batches: Iterator[list[Message]], book: Book | Quotes, symbol: str, live: Subscriber | None
 ) -> Iterator[list[dict[str, Any]]]:
-    """A live book whenever it changes, and a capture's at its end."""
-    shown = None
+    """A live book whenever it changes, once it has caught up, and a capture's at its end."""
+    shown, has_news = None, False
     for batch in batches:
         for message in batch:
             book.apply(message)
-        if is_live and batch and (view := book.view(symbol)) != shown:
-            shown = view
-            yield [view]
+            has_news = True
+        if has_news and live and live.is_current:
+            view, has_news = book.view(symbol), False
+            if view != shown:
+                shown = view
+                yield [view]
     yield [book.view(symbol)]

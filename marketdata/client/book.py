@@ -22,6 +22,7 @@ class Book:
     def __init__(self) -> None:
         self._symbols: dict[str, str] = {}  # by order id
         self._orders: defaultdict[str, dict[str, BookOrder]] = defaultdict(dict)  # in time order
+        self._statuses: dict[str, str] = {}
 
     def apply(self, message: Message) -> None:
         kind, fields = message.kind, message.fields
@@ -31,8 +32,17 @@ class Book:
         elif kind == "add":
             self._remove(fields["order_id"])
             self._put(BookOrder(*(fields[name] for name in BookOrder._fields)))
-        elif kind != "trade" and (order_id := fields.get("order_id")) in self._symbols:
-            self._change(self._orders[self._symbols[order_id]][order_id], kind, fields)
+        elif kind == "trading_status":
+            self._statuses[fields["symbol"]] = fields["status"]
+        elif order := self.subject_of(message):
+            self._change(order, kind, fields)
+
+    def subject_of(self, message: Message) -> BookOrder | None:
+        """The order on the book that this message is about to change."""
+        order_id = message.fields.get("order_id")
+        if message.kind in ("add", "trade") or order_id not in self._symbols:
+            return None
+        return self._orders[self._symbols[order_id]][order_id]
 
     def _change(self, order: BookOrder, kind: str, fields: dict[str, Any]) -> None:
         if kind == "modify":
@@ -62,7 +72,7 @@ class Book:
 
     def view(self, symbol: str) -> dict[str, Any]:
         bids, asks = self._levels(symbol, "B"), self._levels(symbol, "S")
-        return {"symbol": symbol, "bids": bids, "asks": asks}
+        return {"symbol": symbol, "status": self._statuses.get(symbol), "bids": bids, "asks": asks}
 
     def _levels(self, symbol: str, side: str) -> list[dict[str, Any]]:
         sizes = defaultdict(list)

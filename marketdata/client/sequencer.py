@@ -87,6 +87,12 @@ class Sequencer:
         self.expected = sequence + 1
         self._release()
 
+    def set_time(self, sequence: int, time_message: bytes) -> None:
+        """Take the Time that was in force after `sequence`, if that is where the feed stands."""
+        if self.expected in (0, sequence + 1):
+            self.accept(Packet(0, sequence + 1, []))
+            self._decoder.decode(0, time_message)
+
     def _release(self) -> None:
         while self._held and self._held[0][0] <= self.expected:
             sequence, messages = heappop(self._held)

@@ -5,6 +5,8 @@ import select
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import takewhile
 from typing import Any, ClassVar, Final, Self
 
 from ..limits import MAX_GAP_MESSAGES, TAPE_RETAINED_MESSAGES
@@ -72,6 +74,11 @@ class Subscriber(ABC):
         self._hang_up(*self._side_links)
         self._live.socket.close()
 
+    @property
+    def is_current(self) -> bool:
+        """Nothing that the feed is known to have sent is still awaited."""
+        return not self._sequencer.gap
+
     def receive(self, timeout_s: float) -> list[Message]:
         """Wait for the next messages. Raises ConnectionError once the feed has ended."""
         deadline_s = time.monotonic() + timeout_s
@@ -85,10 +92,13 @@ class Subscriber(ABC):
         return messages
 
     def read_until(self, next_sequence: int, timeout_s: float) -> list[Message]:
-        """Wait for every message before a number that the feed is known to have reached."""
+        """Wait for every message before the feed's next number, as told since the last read."""
         deadline_s, sequencer = time.monotonic() + timeout_s, self._sequencer
-        messages, lost = sequencer.take(), sequencer.lost
-        while sequencer.expected < next_sequence:
+        # A number below what was already heard belongs to a new start, which has yet to arrive.
+        restarts = sequencer.restarts + (next_sequence < sequencer.known)
+        lost = sequencer.lost
+        messages = self.receive(0)
+        while sequencer.restarts < restarts or sequencer.expected < next_sequence:
             if time.monotonic() >= deadline_s:
                 raise TimeoutError(f"message {sequencer.expected} of the feed did not come")
             if not (received := self.receive(_RETRY_S / 50)):
@@ -227,6 +237,17 @@ class PitchSubscriber(Subscriber):
         self._login = login or Login(secrets.token_hex(2), secrets.token_hex(2), "")
         super().__init__(host, port, **options)
 
+    def learn_time(self) -> None:
+        """Take the present second from a spin: while the clock is frozen, no Time message comes.
+
+        Call it before the first `receive`. It is given up if the feed moves on meanwhile.
+        """
+        with suppress(OSError, DecodeError):
+            sequence, image = self._request_spin()
+            if first := next(image, None):
+                self._sequencer.set_time(sequence, first)
+        self._hang_up("spin")
+
     def _ask_for(self, gap: range) -> range:
         is_long = gap.start == 1 or len(gap) > _LONG_GAP
         if self._ports["spin"] and (is_long or not self._ports["gap"]):
@@ -251,17 +272,21 @@ class PitchSubscriber(Subscriber):
 
     def _spin(self) -> None:
         sequencer, restarts = self._sequencer, self._sequencer.restarts
+        sequence, messages = self._request_spin()
+        image = list(messages)
+        if image and sequencer.restarts == restarts and sequencer.expected <= sequence:
+            self._notify(f"took the book as of message {sequence} from the spin server")
+            sequencer.load_image(sequence, [pitch.UNIT_CLEAR.build(0), *image])
+        self._hang_up("spin")
+
+    def _request_spin(self) -> tuple[int, Iterator[bytes]]:
+        """Return the image's sequence, and its messages as they come: none if it is refused."""
         answers = self._log_in("spin")
         sequence = _first(answers, pitch.SPIN_AVAILABLE)["image"]
         self._send("spin", pitch.SPIN_REQUEST.build(sequence))
-        if _first(answers, pitch.SPIN_RESPONSE)["status"] == "A":
-            image = [pitch.UNIT_CLEAR.build(0)]
-            while (raw := next(answers))[:2] != pitch.SPIN_FINISHED.head:
-                image.append(raw)
-            if sequencer.restarts == restarts and sequencer.expected <= sequence:
-                self._notify(f"took the book as of message {sequence} from the spin server")
-                sequencer.load_image(sequence, image)
-        self._hang_up("spin")
+        if _first(answers, pitch.SPIN_RESPONSE)["status"] != "A":
+            return sequence, iter(())
+        return sequence, takewhile(lambda raw: raw[:2] != pitch.SPIN_FINISHED.head, answers)
 
     def _log_in(self, server: str) -> Iterator[bytes]:
         """Unless already logged in. Returns the server's messages, as they come."""

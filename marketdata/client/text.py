@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from ..wire.layout import SECOND_NS, Message
 from ..wire.tape import MARKETS
+from .book import BookOrder
 
 _DAY_NS: Final = 86_400 * SECOND_NS
 _END_OF_CALENDAR_NS: Final = 100_000 * _DAY_NS
@@ -26,12 +27,12 @@ _CONDITIONS: Final = {
 _TEMPLATES: Final = {
     "time": "",
     "add": "{symbol} {side} {size} @ {price}  order {order_id} {attribution}",
-    "executed": "{size}  order {order_id}  execution {execution_id}",
-    "executed_at_price": "{size} @ {price}, {remaining} left  order {order_id}  "
+    "executed": "{subject}{size}{at_its_price}  order {order_id}  execution {execution_id}",
+    "executed_at_price": "{subject}{size} @ {price}, {remaining} left  order {order_id}  "
     "execution {execution_id}",
-    "reduce": "by {size}  order {order_id}",
-    "modify": "to {size} @ {price}, priority {kept_priority}  order {order_id}",
-    "delete": "order {order_id}",
+    "reduce": "{subject}by {size}  order {order_id}",
+    "modify": "{subject}to {size} @ {price}, priority {kept_priority}  order {order_id}",
+    "delete": "{subject}order {order_id}",
     "trade": "{symbol} {size} @ {price}  execution {execution_id}",
     "trade_break": "execution {execution_id}",
     "trading_status": "{symbol} {status}{short_sale_test}",
@@ -43,7 +44,7 @@ _TAPE_TEMPLATES: Final = {
     "quote": "{symbol} {market} {quote}{nbbo}",
     "halt": "{symbol} {action} ({reason})",
     "short_sale_test": "{symbol} {action}",
-    "price_bands": "{symbol} {lower} to {upper}",
+    "price_bands": "{symbol} {bands}",
     **dict.fromkeys(("start_of_day", "market_open", "market_close", "end_of_day"), ""),
 }
 _ACTIONS: Final = {"H": "halted", "T": "resumed", "0": "off", "1": "on"}
@@ -65,7 +66,8 @@ def to_json(message: Message) -> str:
     return json.dumps(head | times | message.fields, default=str)
 
 
-def describe(message: Message) -> str:
+def describe(message: Message, subject: BookOrder | None = None) -> str:
+    """`subject` is the order that a PITCH message changes, if its Add was seen."""
     fields, is_tape = message.fields, "origin" in message.fields
     template = (_TAPE_TEMPLATES if is_tape else _TEMPLATES).get(message.kind)
     if template is None:
@@ -74,16 +76,19 @@ def describe(message: Message) -> str:
         detail = " ".join(f"{name}={value}" for name, value in shown.items())
     else:
         plain = {name: "-" if value is None else value for name, value in fields.items()}
-        detail = template.format_map(plain | (_tape_words if is_tape else _pitch_words)(fields))
+        words = _tape_words(fields) if is_tape else _pitch_words(fields, subject)
+        detail = template.format_map(plain | words)
     name = message.kind.replace("_", " ").capitalize()
     line = f"{message.sequence:>8}  {clock(message.time_ns) or '-':<18}  {name:<17} {detail}"
     return _printable(line.rstrip())
 
 
-def _pitch_words(fields: dict[str, Any]) -> dict[str, Any]:
+def _pitch_words(fields: dict[str, Any], subject: BookOrder | None) -> dict[str, Any]:
     side, status = fields.get("side", ""), fields.get("status", "")
     is_tested = fields.get("short_sale_test") == "1"
     return {
+        "subject": f"{subject.symbol} {_SIDES.get(subject.side, subject.side)} " if subject else "",
+        "at_its_price": f" @ {subject.price}" if subject else "",
         "side": _SIDES.get(side, side),
         "status": _STATUSES.get(status, status),
         "attribution": fields.get("attribution", ""),
@@ -94,10 +99,11 @@ def _pitch_words(fields: dict[str, Any]) -> dict[str, Any]:
 
 def _tape_words(fields: dict[str, Any]) -> dict[str, Any]:
     letters = [letter for letter in fields.get("condition", "") if letter not in "@ "]
-    action = fields.get("action", "")
+    action, lower, upper = fields.get("action", ""), fields.get("lower"), fields.get("upper")
     return {
         "condition": "".join(f"  .{each} ({_CONDITIONS.get(each, 'other')})" for each in letters),
         "action": _ACTIONS.get(action, action),
+        "bands": f"{lower or '-'} to {upper or '-'}" if lower or upper else "none",
         "quote": _quote(fields) if "bid" in fields else "",
         "nbbo": f"  NBBO {_quote(fields['nbbo'])}" if "nbbo" in fields else "",
     }
@@ -119,6 +125,8 @@ def book_to_json(view: dict[str, Any]) -> str:
 def describe_book(view: dict[str, Any]) -> str:
     """Bids and asks side by side, each with its number of orders or its market."""
     lines = [view["symbol"] + (f"  NBBO {_quote(view['nbbo'])}" if "nbbo" in view else "")]
+    if (status := view.get("status")) not in (None, "T"):
+        lines[0] += f"  {_STATUSES.get(status, status)}"
     rows = list(zip_longest(view["bids"], view["asks"]))
     for bid, ask in rows[:_SHOWN_LEVELS]:
         left = "{:>10} {:>8} {:>10}".format(*_cells(bid))

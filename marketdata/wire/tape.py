@@ -162,7 +162,7 @@ class TapeFraming(Framing):
         if len(data) - start < HEADER.size:
             return None
         session, sequence, count = HEADER.unpack_from(data, start)
-        if not session.isascii():
+        if not (session.isascii() and session.decode().isprintable()):
             raise DecodeError("a packet's session is not text")
         position, messages = start + HEADER.size, []
         for _ in range(0 if count == END_OF_SESSION else count):

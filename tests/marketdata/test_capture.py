@@ -6,6 +6,7 @@ import pytest
 
 from marketdata.client.capture import CaptureError, read_capture
 from marketdata.wire.pitch import TIME, PitchDecoder, PitchFraming
+from marketdata.wire.tape import TapeDecoder, TapeFraming
 from tests.marketdata.captures import capture, tcp, udp
 from tests.marketdata.support import gap_request, login
 
@@ -41,6 +42,12 @@ def test_channels_are_merged_and_other_traffic_is_skipped():
         udp(packet(6)),
     ]
     assert read(capture(frames)) == ([1, 2, 3, 40, 6], ["lost messages 4 to 5"])
+
+
+def test_pitch_heartbeats_by_tcp_are_not_taken_for_the_tape():
+    data = capture([tcp(PitchFraming(unit=0).header(0, 0, 0) * 5, 1)])
+    with pytest.raises(CaptureError, match="no packets of this feed"):
+        list(read_capture(io.BytesIO(data), TapeFraming(), TapeDecoder, print))
 
 
 def test_a_replay_of_what_came_before_the_capture_is_named():

@@ -70,9 +70,16 @@ def test_a_capture_as_json(pcap):
     result = listen("pitch", "--pcap", pcap, "--json", "--count", 5)
     assert (result.returncode, result.stderr) == (0, "")
     assert json.loads(result.stdout.splitlines()[-1]) == {
-        "sequence": 5, "type": "22", "kind": "add", "time": STAMP,
-        "time_ns": 36_000_000_000_005, "order_id": "000000000002", "side": "B",
-        "size": 300, "symbol": "ZVZZT", "price": "10.00",
+        "sequence": 5,
+        "type": "22",
+        "kind": "add",
+        "time": STAMP,
+        "time_ns": 36_000_000_000_005,
+        "order_id": "000000000002",
+        "side": "B",
+        "size": 300,
+        "symbol": "ZVZZT",
+        "price": "10.00",
     }
 
 
@@ -101,6 +108,7 @@ async def test_a_live_book_joined_late_with_a_gap_until_the_venue_stops(serve):
     try:
         assert json.loads(await process.stdout.readline()) == {
             "symbol": "ZVZZT",
+            "status": "T",
             "bids": [{"price": "10.00", "size": 360, "orders": 2}],
             "asks": [{"price": "10.04", "size": 200, "orders": 1}],
         }
@@ -110,3 +118,12 @@ async def test_a_live_book_joined_late_with_a_gap_until_the_venue_stops(serve):
     finally:
         venue.feeds.close()
     assert await process.wait() == 1
+
+
+async def test_the_first_book_of_a_late_listener_is_the_present_one(serve):
+    venue = await serve()
+    # More than one read of the socket holds.
+    venue.publish([quote("ARCA", 100_100, None, 100 * lots) for lots in range(1, 3_001)])
+    flags = f"--port={venue.ports['tape']}", "--book=ZVZZT", "--json", "--count=1"
+    result = await asyncio.to_thread(listen, "tape", *flags)
+    assert json.loads(result.stdout)["nbbo"]["bid_lots"] == 3_000

@@ -117,6 +117,16 @@ async def test_a_restart_is_followed_and_a_replay_of_message_one_is_not(serve, j
     assert numbers(await read()) == list(range(1, 12))
 
 
+async def test_a_restart_is_followed_before_the_first_datagram_after_learning_the_time(serve, join):
+    address = free_udp_address()
+    venue = await serve(pitch=(address,))
+    read = await join(venue, "pitch", udp=address)
+    await asyncio.to_thread(read.subscriber.learn_time)
+    venue.feeds.restart()
+    venue.publish([started()])
+    assert numbers(await read()) == [1, 2]
+
+
 async def test_a_restart_whose_first_datagrams_are_lost_is_noticed(serve, join):
     udp = free_udp_address()
     venue = await serve(pitch=(udp,))

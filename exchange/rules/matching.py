@@ -47,8 +47,8 @@ def carry_out(market: Market, incoming: Order, steps: list[Step]) -> None:
             execution.trade(market, incoming, resting, from_reserve, price, size)
         else:
             self_trade.prevent(market, incoming, resting)
-    for resting, _, _, _ in steps:
-        if resting.reserve:
+    for resting, from_reserve, _, size in steps:
+        if resting.reserve and size and not from_reserve:
             reserve.refill(market, resting)
 
 

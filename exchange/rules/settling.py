@@ -5,7 +5,7 @@ the NBBO in turn, so this repeats until nothing happens. Only then does the next
 Plain orders are on no watchlist, and cost nothing here.
 """
 
-from heapq import heappop, heappush
+from heapq import heappop, heappush, merge
 from operator import attrgetter
 from typing import Final, NamedTuple
 
@@ -120,7 +120,8 @@ def _find_changes(
             if order.place is not BOOK or prices[:-1] != _prices_of(order):
                 changes.append((order, prices))
     changes.sort(key=lambda change: _priority(change[0]))
-    return changes
+    sides = ([c for c in changes if c[0].side is side] for side in (book.bids, book.asks))
+    return list(merge(*sides, key=lambda change: change[0].stamp))
 
 
 def _priority(order: Order) -> tuple[int, int]:

@@ -1,0 +1,105 @@
+"""An exchange with the real gateway in front of it and no sockets, which keeps all that passes."""
+
+from exchange.exchange import Exchange
+from exchange.hours import HOUR_NS, SECOND_NS, Day
+from exchange.reasons import RefusedError
+from exchange.symbols import Symbol
+from exchange.terms import Fees
+from gateway.gateway import Gateway
+from gateway.settings import PortSettings
+from gateway.stamps import format_stamp
+
+MIDNIGHT_NS = 1_464_753_600 * SECOND_NS
+DAY = Day("2016-06-01", MIDNIGHT_NS, MIDNIGHT_NS + 24 * HOUR_NS)
+SYMBOL = "ZVZZT"
+PORTS = {
+    "ONE": PortSettings(restatements=True, market_maker=True, trade_breaks=True),
+    "TWO": PortSettings(firm="ONE", market_maker=True),
+    "THREE": PortSettings(reprice="H", market_maker=True),
+}
+
+
+class Wire:
+    def __init__(self):
+        self.received = b""
+
+    def write(self, data):
+        self.received += data
+
+    def is_closing(self):
+        return False
+
+    def get_write_buffer_size(self):
+        return 0
+
+
+class Floor:
+    wall_ns = MIDNIGHT_NS
+
+    def __init__(self, rulebook, start_ns, listing, previous_close):
+        symbols = [Symbol(SYMBOL, listing, previous_close, derivative=True)]
+        self.new_exchange = lambda: Exchange(rulebook, symbols, DAY, start_ns, 1, Fees())
+        self.exchange = self.new_exchange()
+        self.market_ns = start_ns
+        self.commands, self.events, self.failure = [], [], None
+        self.gateway = Gateway(self, "EDGX", PORTS)
+        self.gateway.open_ports()
+        self._links = {name: self.gateway.connect(Wire(), name) for name in PORTS}
+        self._numbers = dict.fromkeys(PORTS, 0)
+        for name in PORTS:
+            self.send(name, "A", {98: 0, 108: 0})
+
+    def send(self, port, kind, fields):
+        self._numbers[port] += 1
+        head = {
+            35: kind,
+            34: self._numbers[port],
+            49: port,
+            52: format_stamp(self.wall_ns),
+            56: "EDGX",
+        }
+        body = "".join(f"{tag}={value}\x01" for tag, value in (head | fields).items())
+        frame = f"8=FIX.4.2\x019={len(body)}\x01{body}".encode()
+        self.gateway.receive(self._links[port], frame + b"10=%03d\x01" % (sum(frame) % 256))
+        if self.failure:
+            raise self.failure
+
+    def operate(self, command_type, *arguments):
+        try:
+            self.apply(command_type(self.market_ns, *arguments))
+        except RefusedError:
+            self.failure = None
+        self.commit()
+
+    def take_reports(self):
+        reports = []
+        for link in self._links.values():
+            data, link.wire.received = link.wire.received, b""
+            for frame in data.decode().split("8=FIX.4.2\x01")[1:]:
+                pairs = (field.partition("=") for field in frame.split("\x01")[:-1])
+                reports.append({int(tag): value for tag, _, value in pairs})
+        return reports
+
+    # As the gateway's host
+
+    def begin(self):
+        pass
+
+    def record(self, entry):
+        pass
+
+    def apply(self, command):
+        self.commands.append(command)
+        try:
+            events = self.exchange.apply(command)
+            self.events += events
+            self.gateway.publish(events)
+        except Exception as error:
+            self.failure = error  # the gateway would only log it
+            raise
+
+    def has_seen(self, port, client_order_id):
+        return self.exchange.has_seen(port, client_order_id)
+
+    def commit(self):
+        self.gateway.flush()

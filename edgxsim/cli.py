@@ -28,7 +28,6 @@ def _edgxsim(
 
 def main() -> None:
     app = typer.Typer(
-        no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
@@ -36,4 +35,8 @@ def main() -> None:
     app.callback()(_edgxsim)
     for name in [word for word in sys.argv[1:2] if word in COMMANDS] or COMMANDS:
         app.command(name)(getattr(import_module(f"edgxsim.commands.{name}"), name))
-    app(prog_name="edgxsim")
+    try:
+        sys.exit(app(sys.argv[1:] or ["--help"], prog_name="edgxsim", standalone_mode=False))
+    except typer.TyperException as error:
+        typer.echo(f"edgxsim: {error.format_message()}", err=True)
+        sys.exit(2)

@@ -129,6 +129,8 @@ class Journal:
         try:
             folder.mkdir(parents=True, exist_ok=True)
             self._lock = _lock(folder)
+        except FileExistsError:
+            raise JournalError(f"cannot keep a journal in {folder}: it is not a folder") from None
         except OSError as error:
             raise JournalError(f"cannot keep a journal in {folder}: {error.strerror}") from None
         self.latest = next(reversed(segments(folder)), None)

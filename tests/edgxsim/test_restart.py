@@ -1,0 +1,212 @@
+"""A venue rebuilt from its journal is the venue that wrote it. RESTART_SEEDS=1,2,3 runs others."""
+
+import os
+import random
+import time
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from edgxsim import days, recovery
+from edgxsim.journal import Journal, segments
+from edgxsim.settings import Settings
+from edgxsim.venue import Venue
+from exchange.hours import HOUR_NS, MINUTE_NS, SECOND_NS
+from exchange.reasons import RefusedError
+from marketdata.feeds import Feeds
+from marketdata.settings import FeedSettings
+from tests.edgxsim.rig import as_first_sent, frame, order, parse, stamp
+
+SEEDS = [int(seed) for seed in os.environ.get("RESTART_SEEDS", "1,2").split(",")]
+BROKERS = ("BROKER1", "BROKER2")
+STEPS = 400
+STEPS_BETWEEN_CHECKS = 50
+INSTRUCTIONS = (
+    *("", "", "", "59=3", "59=5", "59=R", "9479=I", "9479=H|9303=B", "9303=P"),
+    *("111=100|8020=0", "9622=0.02", "9400=ROUX"),
+)
+
+
+class HeardFeeds(Feeds):
+    """Notes the events of the present segment, whether they are live or replayed."""
+
+    def __init__(self):
+        super().__init__(FeedSettings())
+        self.events = []
+
+    def publish(self, events):
+        self.events += events
+        super().publish(events)
+
+    def restore(self, events):
+        self.events += events
+        super().restore(events)
+
+    def restart(self):
+        self.events = []
+        super().restart()
+
+
+class Broker:
+    """Is also its own wire."""
+
+    def __init__(self, venue, name):
+        self.venue, self.name, self.heard, self.closed = venue, name, b"", False
+        self.link = venue.gateway.connect(self, name)
+        self.send("A", "98=0|108=0")
+
+    def send(self, kind, fields):
+        number = self.venue.gateway.describe(self.name).next_in
+        self.venue.gateway.receive(self.link, frame(self.name, number, kind, fields))
+
+    def resend(self):
+        self.heard = b""
+        self.send("2", "7=1|16=0")
+        while self.venue.gateway.tick():
+            pass
+        return [as_first_sent(message) for message in parse(self.heard) if message[35] in "89"]
+
+    def write(self, data):
+        self.heard += data
+
+    def get_write_buffer_size(self):
+        return 0
+
+    def is_closing(self):
+        return self.closed
+
+    def close(self):
+        self.closed = True
+
+    abort = close
+
+
+class Trading:
+    def __init__(self, seed, folder):
+        self.random = random.Random(seed)
+        self.wall_ns = time.time_ns()
+        flags = {"date": "2016-06-01", "time": "09:29", "rate": 20, "liquidity": seed % 2 == 0}
+        setup = recovery.setup_of(Settings.model_validate(flags), self.wall_ns)
+        self.setup = replace(setup, symbols=setup.symbols[:1])
+        self.venue = self.new_venue()
+        self.venue.open(Journal(folder))
+        self.brokers, self.orders = {}, []
+
+    def new_venue(self):
+        return Venue(self.setup, HeardFeeds(), lambda: self.wall_ns)
+
+    def broker(self):
+        name = self.random.choice(BROKERS)
+        if name not in self.brokers or self.brokers[name].closed:
+            self.brokers[name] = Broker(self.venue, name)
+        return self.brokers[name]
+
+    def cents(self):
+        return 1_000 + self.random.randint(-4, 4)
+
+    def enter(self):
+        pick, broker = self.random.choice, self.broker()
+        name, side = f"o{len(self.orders)}", pick((1, 2, 5))
+        broker.send("D", order(name, side, self.cents() / 100, pick((50, 300)), pick(INSTRUCTIONS)))
+        self.orders.append((name, side))
+
+    def amend(self):
+        name, side = self.random.choice(self.orders[-5:] or [("none", 1)])
+        replacing = "G", order(f"r{name}", side, self.cents() / 100, 200, f"41={name}")
+        cancelling = "F", f"11=c{name}|41={name}|55=ZVZZT|54={side}|60={stamp()}"
+        self.broker().send(*self.random.choice((replacing, cancelling)))
+
+    def operate(self):
+        price, market = self.cents() * 100, self.random.choice(("ARCA", "NASDAQ"))
+        quote = {"bid": price - 200, "bid_size": 200, "ask": price + 200, "ask_size": 200}
+        calls = [
+            *[("quote", {"symbol": "ZVZZT", "market": market, **quote})] * 5,
+            ("print", {"symbol": "ZVZZT", "market": market, "price": price, "size": 100}),
+            ("away", {"market": market, "fills": True, "latency_ns": SECOND_NS}),
+            *((name, {"symbol": "ZVZZT"}) for name in ("halt", "resume", "open", "open")),
+            ("breaker", {"symbol": "ZVZZT", "on": self.random.random() < 0.5}),
+            ("break", {"execution_id": self.random.randint(1, 20)}),
+        ]
+        name, arguments = self.random.choice(calls)
+        try:
+            self.venue.call(name, **arguments)
+        except RefusedError:
+            return
+
+    def cut(self):
+        self.venue.gateway.disconnect(self.broker().link)
+
+    def configure(self):
+        with self.venue.batch():
+            key = self.random.choice(("cancel_on_disconnect", "restatements", "trade_breaks"))
+            self.venue.gateway.configure(
+                self.random.choice(BROKERS), {key: self.random.random() < 0.5}
+            )
+
+    def jump(self):
+        step_ns = self.random.choice((SECOND_NS, MINUTE_NS, 2 * HOUR_NS, 23 * HOUR_NS))
+        self.venue.set_clock(lambda now_ns: now_ns + step_ns, self.random.choice((None, 0, 20)))
+
+    def reset(self):
+        hour = self.random.choice((6, 7, 9, 12, 17))
+        time_ns = days.moment_ns(date(2016, 6, self.random.randint(1, 2)), hour * HOUR_NS)
+        rulebook = self.random.choice(("2014", "2015", "2016"))
+        start = replace(self.setup.start, time_ns=time_ns, rulebook=rulebook)
+        self.venue.reset(start, sessions=self.random.random() < 0.2)
+
+    def step(self):
+        self.wall_ns += self.random.randrange(SECOND_NS // 20)
+        weights = {self.enter: 40, self.amend: 10, self.operate: 15, self.venue.tick: 5}
+        weights |= {self.cut: 2, self.configure: 2, self.jump: 2, self.reset: 2}
+        self.random.choices([*weights], [*weights.values()])[0]()
+
+
+def state(venue):
+    exchange, sessions = venue.exchange, map(venue.gateway.describe, venue.gateway.names)
+    parts = {
+        "events": venue.feeds.events,
+        "feeds": venue.feeds.next_sequences().items(),
+        "clock": (venue.market_ns, venue.clock.rate, venue.due_ns, venue.start),
+        "book": [[*side("ZVZZT")] for side in (exchange.bids, exchange.asks, exchange.waiting)],
+        "market": (exchange.symbol("ZVZZT"), exchange.markets(), [*exchange.trades()]),
+        "sessions": [(one.next_in, one.next_out, one.settings) for one in sessions],
+    }
+    # As text, since equal instructions need not be one object.
+    return {name: [*map(repr, part)] for name, part in parts.items()}
+
+
+def rebuilt(trading, folder):
+    venue = trading.new_venue()
+    recovery.restore(venue, segments(folder)[-1])
+    return venue
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_restart_at_any_moment_finds_the_same_venue(seed, tmp_path):
+    trading = Trading(seed, tmp_path)
+    for number in range(1, STEPS + 1):
+        trading.step()
+        if number % STEPS_BETWEEN_CHECKS == 0:
+            trading.venue.tick(record_time=True)
+            assert state(rebuilt(trading, tmp_path)) == state(trading.venue), f"at step {number}"
+    trading.venue.journal.close()
+
+
+def test_the_reports_of_a_reset_are_resent_as_they_were_sent(tmp_path):
+    trading = Trading(1, tmp_path)
+    broker = Broker(trading.venue, "BROKER1")
+    broker.send("D", order("a", 1, "10.00"))
+    after_the_close_ns = trading.setup.start.time_ns + 8 * HOUR_NS
+    trading.venue.reset(replace(trading.setup.start, time_ns=after_the_close_ns), sessions=False)
+    sent = broker.resend()
+    assert [report[150] for report in sent] == ["0", "4"]
+    trading.venue.journal.close()
+
+    journal = Journal(tmp_path)
+    venue = trading.new_venue()
+    recovery.restore(venue, journal.latest)
+    recovery.go_live(venue, journal, Settings())
+    assert Broker(venue, "BROKER1").resend() == sent
+    assert venue.market_ns == after_the_close_ns
+    journal.close()

@@ -1,0 +1,240 @@
+from datetime import date
+from itertools import count
+
+import pytest
+
+from edgxsim import days, recovery
+from edgxsim.journal import Journal
+from edgxsim.settings import Settings
+from edgxsim.setup import Setup, Start
+from edgxsim.symbols import BUILT_IN_SYMBOLS
+from edgxsim.venue import Venue
+from exchange import events
+from exchange.commands import ConfigurePort, NewOrder
+from exchange.prices import MAX_PRICE, parse_price
+from exchange.rulebooks import RULEBOOKS
+from exchange.symbols import Symbol
+from exchange.terms import Fees, Instructions, OrderType, PortRules, Side, TimeInForce
+from marketdata.feeds import Feeds
+from marketdata.settings import FeedSettings
+
+PAIR = Symbol("ZVZZT", "NASDAQ", 100_000), Symbol("IBM", "NYSE", 1_500_000)
+NUMBERS = count()
+
+
+def at(time, day=1):
+    return days.moment_ns(date(2016, 6, day), days.parse_time_of_day(time))
+
+
+class Market(Venue):
+    """A frozen venue with liquidity, which keeps its events."""
+
+    def __init__(self, time="10:00", rulebook="2016", seed=1, symbols=PAIR):
+        start = Start(rulebook, at(time), 0, seed, True)
+        setup = Setup("EDGX", Settings().port_settings(), symbols, Fees(), start)
+        super().__init__(setup, Feeds(FeedSettings()))
+        self.seen = []
+        self.feeds.publish = self.seen.extend
+
+    def opened(self, journal=None):
+        self.open(journal)
+        self.tick()
+        return self
+
+    def go(self, *times, day=1):
+        for time in times:
+            self.set_clock(lambda _, time=time: at(time, day), None)
+        return self
+
+    def enter(self, symbol, side, quantity=100, price=None, **instructions):
+        name, kind = str(next(NUMBERS)), OrderType.LIMIT if price else OrderType.MARKET
+        terms = name, symbol, side, quantity, price, Instructions(kind, **instructions)
+        with self.batch():
+            self.apply(ConfigurePort(self.market_ns, "USER", PortRules("USER", "USER")))
+            self.apply(NewOrder(self.market_ns, "USER", *terms))
+        return lambda: self.exchange.find_order("USER", name)
+
+    def quote(self, market, bid, ask):
+        bid, ask = (text and parse_price(text) for text in (bid, ask))
+        sides = {"bid": bid, "bid_size": 500, "ask": ask, "ask_size": 500}
+        self.call("quote", symbol="ZVZZT", market=market, **sides)
+
+    def picture(self):
+        exchange = self.exchange
+        return [
+            (view, [(each.terms.client_order_id, each.leaves) for each in (*bids, *asks)])
+            for view in exchange.symbols()
+            for bids, asks in [(exchange.bids(view.symbol.name), exchange.asks(view.symbol.name))]
+        ]
+
+    def of(self, *kinds):
+        return [event for event in self.seen if isinstance(event, kinds)]
+
+
+def seconds(minute, step=1):
+    return [f"{minute}:{second:02}" for second in range(step, 60, step)]
+
+
+def assert_orderly(market):
+    assert market.of(events.Rejected, events.CancelRejected) == []
+    quotes = {}
+    for event in market.of(events.Quoted):
+        book = quotes.setdefault(event.symbol, {})
+        book[event.market] = event
+        bids, asks = (
+            [q.bid for q in book.values() if q.bid],
+            [q.ask for q in book.values() if q.ask],
+        )
+        assert max(bids, default=0) < min(asks, default=MAX_PRICE + 1), book
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
+def test_a_first_market_order_fills_on_a_frozen_clock(rulebook):
+    market = Market(rulebook=rulebook, symbols=BUILT_IN_SYMBOLS).opened()
+    for symbol in BUILT_IN_SYMBOLS:
+        for side in Side.BUY, Side.SELL:
+            order = market.enter(symbol.name, side, 1_000)()
+            assert order.filled == 1_000
+            assert order.notional / 1_000 == pytest.approx(symbol.previous_close, rel=0.02)
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
+@pytest.mark.parametrize("start", ["05:00", "09:29:50"])
+def test_every_symbol_opens_at_half_past_nine(rulebook, start):
+    market = Market(start, rulebook, symbols=BUILT_IN_SYMBOLS).opened().go("09:29:59.999")
+    tif = TimeInForce.DAY if rulebook == "2014" else TimeInForce.RHO
+    market.enter("IBM", Side.BUY, 100, 1_600_000, time_in_force=tif)
+    market.enter("IBM", Side.SELL, 100, 1_400_000, time_in_force=tif)
+    assert not any(view.opened for view in market.exchange.symbols())
+    market.go("09:30")
+    assert all(view.opened for view in market.exchange.symbols())
+    matched = [trade for trade in market.of(events.Traded) if trade.kind == "opening"]
+    assert [(trade.symbol, trade.size) for trade in matched] == [("IBM", 100)]
+    assert_orderly(market)
+
+
+def test_short_steps_give_the_very_same_events():
+    whole = Market("09:29").opened().go("09:31")
+    stepped = Market("09:29").opened().go(*seconds("09:29", 7), *seconds("09:30"), "09:31")
+    assert whole.seen == stepped.seen
+    assert len({quote.bid for quote in whole.of(events.Quoted) if quote.symbol == "IBM"}) > 5
+    assert {trade.market for trade in whole.of(events.Traded)} >= {"EDGX", "NYSE", "NASDAQ"}
+    assert Market("09:29", seed=2).opened().go("09:31").picture() != whole.picture()
+
+
+def test_long_jumps_arrive_at_the_same_market():
+    whole = Market("15:50").opened().go("16:10:07")
+    stepped = Market("15:50").opened().go("15:54", "15:58", "16:02", "16:06", "16:10:07")
+    assert len(whole.seen) < len(stepped.seen) / 3
+    assert whole.picture() == stepped.picture()
+    assert whole.go("10:00", day=2).picture() == stepped.go("07:00", "10:00", day=2).picture()
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
+def test_a_whole_day_is_orderly_at_any_price(rulebook):
+    closes = 1, 3, 5_000, 9_990, 10_000, 10_100, 2_100_000, MAX_PRICE
+    symbols = tuple(
+        Symbol(f"Z{name}", "ARCA", close) for name, close in zip("ABCDEFGH", closes, strict=True)
+    )
+    market = Market("00:00", rulebook, symbols=symbols).opened().go("20:00")
+    assert_orderly(market)
+    assert market.exchange.open_orders == 0
+    assert {view.nbbo for view in market.exchange.symbols()} == {(None, None)}
+    assert {trade.extended_hours for trade in market.of(events.Traded)} == {True, False}
+
+
+def test_a_long_list_of_symbols_costs_a_few_events_each():
+    symbols = tuple(Symbol(f"Z{row}", "NYSE", 200_000) for row in range(1_000))
+    market = Market("09:00", symbols=symbols).opened().go("15:00")
+    assert len(market.seen) < 40 * len(symbols)
+    for name in "Z0", "Z100", "Z999":
+        assert market.enter(name, Side.BUY)().filled == 100
+
+
+def test_a_resting_order_trades_when_the_market_reaches_it():
+    market = Market().opened()
+    ask = market.exchange.symbol("IBM").nbbo[1]
+    order = market.enter("IBM", Side.BUY, 50_000, ask + 10_000)
+    assert order().leaves > 0
+    market.go("10:00:04")
+    assert order().filled == 50_000
+    assert len(list(market.exchange.asks("IBM"))) >= 4
+    assert_orderly(market)
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
+def test_a_halt_empties_the_market_and_resume_reopens_it_at_once(rulebook):
+    market = Market(rulebook=rulebook).opened()
+    market.call("halt", symbol="IBM")
+    market.seen.clear()
+    order = market.enter("IBM", Side.BUY, 100, 1_600_000)
+    market.go("10:01")
+    assert [
+        event for event in market.of(events.Quoted, events.Traded) if event.symbol == "IBM"
+    ] == []
+    assert market.exchange.symbol("IBM").nbbo == (None, None)
+    market.call("resume", symbol="IBM")
+    assert market.exchange.symbol("IBM").status == "trading"
+    assert order().filled == 100
+
+
+def test_the_market_follows_the_operators_quote_until_it_is_withdrawn():
+    market = Market("09:29").opened()
+    market.quote("NASDAQ", "12.00", "12.10")
+    for time in "09:29", "09:30", "09:31":
+        view = market.go(time).exchange.symbol("ZVZZT")
+        assert 120_000 <= view.nbbo[0] < view.nbbo[1] <= 120_200
+        assert [(q.bid, q.ask) for q in view.quotes if q.market == "NASDAQ"] == [(120_000, 121_000)]
+        assert view.opened == (time != "09:29")
+    market.quote("NASDAQ", None, None)
+    assert market.go("09:32").picture() == Market("09:29").opened().go("09:32").picture()
+
+
+def test_prices_stay_within_the_bands():
+    market = Market().opened()
+    market.call("bands", symbol="ZVZZT", lower=80_000, upper=90_000)
+    assert market.exchange.symbol("ZVZZT").nbbo == (89_900, 90_000)
+    market.go("10:01")
+    assert_orderly(market)
+
+
+def test_a_reset_starts_the_same_market_again_or_none():
+    market = Market().opened()
+    first = market.picture()
+    for sessions in False, True:
+        market.go("10:01").reset(market.setup.start, sessions)
+        market.tick()
+        assert market.picture() == first
+    market.reset(Start("2016", at("10:00"), 0, 1, False), False)
+    assert market.go("10:01").exchange.open_orders == 0
+
+
+def test_a_weekend_is_still_and_monday_starts_from_fridays_close():
+    market = Market().opened().go("15:59", day=3)
+    market.quote("IEX", "20.00", "20.02")
+    market.go("16:00", day=3).go("12:00", day=4)
+    assert market.exchange.open_orders == 0
+    bid, _ = market.go("10:00", day=6).exchange.symbol("ZVZZT").nbbo
+    assert bid == pytest.approx(200_000, rel=0.02)
+
+
+def test_a_restart_from_the_journal_goes_on_with_the_same_market(tmp_path):
+    def live(market):
+        market.go("10:00:30").reset(Start("2015", at("11:00"), 0, 5, True), False)
+        market.go("11:00:10", "13:00").quote("ARCA", "10.50", "10.60")
+        market.call("halt", symbol="IBM")
+        return market.go("13:00:05")
+
+    journal = Journal(tmp_path, False)
+    live(Market().opened(journal))
+    journal.close()
+    journal = Journal(tmp_path, False)
+    restarted, unbroken = Market(), live(Market().opened())
+    recovery.restore(restarted, journal.latest)
+    recovery.go_live(restarted, journal, Settings())
+    for market in restarted, unbroken:
+        market.seen.clear()
+        market.call("resume", symbol="IBM")
+        market.go("13:01")
+    journal.close()
+    assert restarted.seen == unbroken.seen != []

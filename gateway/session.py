@@ -123,8 +123,9 @@ class Session:
     def change_settings(self, changes: Mapping[str, object]) -> None:
         """Raises RefusedError, having changed nothing."""
         checked = self._configured.changed(self._changes | dict(changes))
-        self.record(settings=_public({name: getattr(checked, name) for name in changes}))
-        self._adopt(changes)
+        values = {name: getattr(checked, name) for name in changes}
+        self.record(settings=_public(values))
+        self._adopt(values)
         self.open_port()
 
     def log_on(self) -> None:

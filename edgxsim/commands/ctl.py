@@ -14,7 +14,7 @@ from edgxsim.conformance.script.controls import CONTROLS, one_of, read_control, 
 from edgxsim.conformance.script.words import read_options, split_words
 
 _WHY = "why CLORDID [session=NAME]"
-_STATEMENTS = "; ".join([*map(usage, CONTROLS), _WHY]).replace("[", r"\[")
+_STATEMENTS = "\n\n".join([*map(usage, CONTROLS), _WHY]).replace("[", r"\[")
 
 
 def ctl(

@@ -16,6 +16,8 @@ def tell(keyword: str, answer: Answer) -> str:
         return "{date} {time}, {phase}, rulebook {rulebook}, ".format_map(answer) + pace
     if "nbbo" in answer:
         return f"{answer['symbol']} is {answer['status']}, NBBO {_nbbo(answer)}"
+    if keyword == "house":
+        return "{client_order_id} is {status}: {filled} filled, {leaves} left".format_map(answer)
     if "broken" in answer:
         line = "{id}: {size} {symbol} at {price} ".format_map(answer)
         line += "is broken" if answer["broken"] else "stands"

@@ -55,7 +55,10 @@ class ControlApi:
             status, answer = self._exchange(method, self._prefix + path, content)
         except (OSError, HTTPException, ValueError) as error:
             self.close()
-            raise VenueError(f"cannot reach a venue at {self.url}: {describe(error)}") from None
+            hint = "; `edgxsim serve` starts one" * isinstance(error, ConnectionRefusedError)
+            raise VenueError(
+                f"cannot reach a venue at {self.url}: {describe(error)}{hint}"
+            ) from None
         try:
             document = json.loads(answer)
             if status == HTTPStatus.OK:

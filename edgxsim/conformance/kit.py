@@ -20,8 +20,6 @@ from edgxsim.conformance.script.words import split_words
 from edgxsim.conformance.stage import Stage
 from edgxsim.spelling import unknown
 
-__tracebackhide__ = True  # pytest then shows a failure at the line of the test
-
 
 class Venue:
     """A running venue. `Venue.start()` makes one, and `Venue(url)` attaches to one.

@@ -1,6 +1,7 @@
 """The pytest plugin. Every pytest run loads it, so it imports nothing more until it is used."""
 
 from collections.abc import Generator, Iterator
+from types import TracebackType
 from typing import TYPE_CHECKING
 
 import pytest
@@ -27,17 +28,29 @@ def edgx(edgx_venue: "Venue") -> "Venue":
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(
-    item: pytest.Item,
+    item: pytest.Item, call: pytest.CallInfo[None]
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-    report = yield
-    venue = (getattr(item, "funcargs", None) or {}).get("edgx")
-    if report.failed and venue is not None:
-        from edgxsim import Venue, VenueError
+    """Show a failed check at the line of the test, and attach the conversation to any failure."""
+    fixtures = getattr(item, "funcargs", None) or {}
+    if call.excinfo is None or "edgx_venue" not in fixtures:
+        return (yield)
+    from edgxsim import CheckError, RefusedError, ScriptError, VenueError
 
-        if isinstance(venue, Venue):
-            try:
-                text = venue.conversation() or "No FIX message was sent."
-            except VenueError as error:
-                text = str(error)
-            report.sections.append(("FIX conversation", text))
+    if call.excinfo.errisinstance((CheckError, RefusedError, ScriptError)):
+        _cut_our_frames(call.excinfo.tb)
+    report = yield
+    if report.failed:
+        try:
+            text = fixtures["edgx_venue"].conversation() or "No FIX message was sent."
+        except VenueError as error:
+            text = str(error)
+        report.sections.append(("FIX conversation", text))
     return report
+
+
+def _cut_our_frames(trace: TracebackType) -> None:
+    while (following := trace.tb_next) is not None:
+        if following.tb_frame.f_globals.get("__name__") == "edgxsim.conformance.kit":
+            trace.tb_next = None
+        else:
+            trace = following

@@ -121,7 +121,7 @@ def complete(message: str) -> str:
 
 
 def compare(expected: str, received: str, patterns: Patterns) -> None:
-    rows = []
+    rows: list[Row] = []
     pairs = zip_longest(_fields(expected), _fields(received), fillvalue=("", ABSENT))
     for (tag, value), (received_tag, received_value) in pairs:
         if tag != received_tag:
@@ -129,7 +129,7 @@ def compare(expected: str, received: str, patterns: Patterns) -> None:
                 f"{tag}={value}".lstrip("="),
                 f"{received_tag}={received_value}".lstrip("="),
             )
-            rows.append(Row(_label(tag or received_tag), wanted, got, agrees=False))
+            rows.append(Row(f"field {len(rows) + 1}", wanted, got, agrees=False))
         elif pattern := patterns.get(tag):
             agrees = pattern.search(received_value) is not None
             rows.append(Row(_label(tag), f"/{pattern.pattern}/", received_value, agrees))

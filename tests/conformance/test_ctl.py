@@ -13,6 +13,7 @@ def test_a_statement_is_given_and_its_effect_told(ctl, venue):
     assert ctl("halt", "AAPL").output == "AAPL is halted, NBBO - x -\n"
     assert ctl("quote", "ARCA", "IBM", "-", "150.10x500").output.endswith("NBBO - x 150.10\n")
     assert json.loads(ctl("clock 11:30", "--json").output)["time"] == "11:30:00.000"
+    assert ctl("house buy GE 30x100").output.endswith(" is new: 0 filled, 100 left\n")
     assert venue.get("/symbols/AAPL")["status"] == "halted"
 
 

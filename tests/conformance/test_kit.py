@@ -73,6 +73,11 @@ def test_that_fails(edgx):
     edgx.play("house buy IBM 150x100\\npitch add symbol=IBM")
     edgx.client("BROKER3").enter("11=telltale 55=IBM 54=1 38=100 40=2 44=150.001")
 """
+OVERRIDDEN_TEST = """
+def test_options(edgx):
+    assert edgx.get("/clock")["rulebook"] == "2015"
+    edgx.client("MYFIRM").log_on()
+"""
 
 
 def test_the_plugin_in_a_repository_with_packages_of_our_names(tmp_path):
@@ -80,7 +85,8 @@ def test_the_plugin_in_a_repository_with_packages_of_our_names(tmp_path):
         (tmp_path / package).mkdir()
         (tmp_path / package / "__init__.py").write_text("MINE = True")
     manual = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
-    example = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
+    example, override = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    (tmp_path / "test_with_options.py").write_text(override + OVERRIDDEN_TEST)
     (tmp_path / "test_theirs.py").write_text(example + FAILING_TEST)
     ran = subprocess.run(
         [sys.executable, "-m", "pytest", "-p", "edgxsim", "-q"],
@@ -89,7 +95,8 @@ def test_the_plugin_in_a_repository_with_packages_of_our_names(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert "1 failed, 1 passed" in ran.stdout, ran.stdout + ran.stderr
+    assert "1 failed, 2 passed" in ran.stdout, ran.stdout + ran.stderr
+    assert "conformance/" not in ran.stdout, "the traceback ends at the line of the test"
     assert re.search(r"FIX conversation -+\n.*BROKER3 -> Logon", ran.stdout)
     assert "BROKER3 -> NewOrderSingle 34=2 11=telltale" in ran.stdout
 

@@ -68,6 +68,7 @@ def test_a_wrong_expectation_shows_its_line_the_fields_and_the_conversation(play
         ("status ZVZZT halted", "status is trading, not halted"),
         ("print ARCA ZVZZT 10x100; tape ZVZZT 10x100", "no EDGX trade waiting"),
         ("house buy IBM 10x50; house sell IBM 10x50; tape IBM 10x50", "conditions is I, not -"),
+        ("house buy IBM 10x50; house sell IBM 10x50; tape IBM 10x50 I T", "is I, not TI"),
         ("house buy IBM 10x100; house sell IBM 10x100; tape nothing", "one more EDGX trade"),
         ("halt IBM; tape resume IBM", "message is halt, not resume"),
         ("BROKER1 enters 11=a; pitch nothing", "one more order message"),

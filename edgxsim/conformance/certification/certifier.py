@@ -56,7 +56,10 @@ class Certifier(Player):
         try:
             for index, step in enumerate(steps):
                 self._board.begin_step(index)
-                self._reporter.record(index, self.play(step))
+                result = self.play(step)
+                if not result.error:
+                    self._reporter.console.print(f"  {result.outcome}", style="green")
+                self._reporter.record(index, result)
                 if self._client_is_absent:
                     break
         finally:

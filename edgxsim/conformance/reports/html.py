@@ -4,6 +4,7 @@ The page is built as a tree and never from strings, so a client's text cannot be
 """
 
 from collections.abc import Sequence
+from datetime import UTC, datetime
 from itertools import groupby
 from pathlib import Path
 from typing import Final
@@ -29,6 +30,7 @@ def render_html(title: str, results: Sequence[Result]) -> bytes:
     _add(body, "h1", title)
     verdict = "passed" if count(results, Outcome.PASSED) == len(results) else "failed"
     _add(body, "p", summarize(results), f"verdict {verdict}")
+    _add(body, "p", f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC", "aside")
     failures = SubElement(body, "ul")
     for path, group in groupby(enumerate(results), lambda numbered: numbered[1].path):
         _add(body, "h2", path.name)

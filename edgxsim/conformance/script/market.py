@@ -155,8 +155,8 @@ def _tape(words: Words) -> FeedShows | FeedSkips:
     if nothing := bool(given) and given[-1].lower() == "nothing":
         names = [name for name in names if name == "MARKET"]
         given.pop()
-    elif names[-1].startswith("[") and len(given) == len(names) - 1:
-        given.append("")
+    elif names[-1] == "[CONDITIONS]" and len(given) >= (last := len(names) - 1):
+        given[last:] = ["".join(given[last:])]
     if len(given) != len(names):
         raise ScriptError(f"write it as: tape {f'{kind} ' * named}{_TAPE_FORMS[kind]}")
     values: dict[str, str] = {}

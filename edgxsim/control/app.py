@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
 from edgxsim.control import clock, markets, orders, sessions, trades, views
+from edgxsim.control.console import routes as console
 from edgxsim.control.guard import Guard, problem
 from edgxsim.journal import JournalError
 from edgxsim.settings import Settings
@@ -49,6 +50,7 @@ def create_app(venue: Venue, settings: Settings, ports: dict[str, int]) -> ASGIA
     orders.add_routes(app, venue)
     trades.add_routes(app, venue)
     _add_certification(app)
+    console.add_routes(app, venue)
 
     @app.get("/health")
     async def read_health() -> Health:

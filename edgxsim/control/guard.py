@@ -16,9 +16,11 @@ from urllib.parse import urlsplit
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from edgxsim.control.console.routes import FILES as CONSOLE_FILES
+
 MAX_BODY_BYTES: Final = 256 * 1024
 BODY_TIMEOUT_S: Final = 10
-PATHS_WITHOUT_TOKEN: Final = frozenset(("/health",))
+PATHS_WITHOUT_TOKEN: Final = frozenset(("/health", *CONSOLE_FILES))
 
 # Nobody can own a name under these in the public DNS.
 _PRIVATE_SUFFIXES: Final = (".localhost", ".local", ".internal")

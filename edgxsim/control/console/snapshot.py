@@ -1,0 +1,76 @@
+"""All that the console shows at one instant. Every list is cut short, so the cost is bounded."""
+
+from itertools import islice
+from typing import Final
+
+from edgxsim.control import views
+from edgxsim.control.clock import clock_of
+from edgxsim.control.console.ladder import ladder
+from edgxsim.venue import Venue
+from exchange.exchange import Exchange
+from exchange.symbols import AWAY_MARKETS
+
+MAX_SYMBOLS: Final = 20
+MAX_ORDERS_READ: Final = 250  # a side
+MAX_ORDERS_LISTED: Final = 20  # a side, and of those that wait
+MAX_TRADES_READ: Final = 500
+MAX_TRADES: Final = 40
+MAX_SESSIONS: Final = 30
+MAX_FIRST_MESSAGES: Final = 100
+MAX_NEW_MESSAGES: Final = 25
+MAX_FINDINGS: Final = 20
+
+
+def snapshot(
+    venue: Venue, symbol: str, search: str, session: str, after: int, all_trades: bool
+) -> dict[str, object]:
+    """A symbol or session that does not exist gives way to the first: the venue may be another."""
+    exchange, prefix = venue.exchange, search.strip().upper()
+    names = [each.name for each in venue.setup.symbols]
+    symbol = symbol if symbol in names else names[0]
+    found = islice((name for name in names if name.startswith(prefix)), MAX_SYMBOLS)
+    trades = islice(exchange.trades(), MAX_TRADES_READ)
+    trades = islice((t for t in trades if all_trades or t.trade.symbol == symbol), MAX_TRADES)
+    return {
+        "clock": clock_of(venue),
+        "open_orders": exchange.open_orders,
+        "symbol_count": len(names),
+        "symbols": [views.symbol(exchange.symbol(name)) for name in found],
+        "book": _book(exchange, symbol),
+        "trades": [views.trade(view) for view in trades],
+        "markets": AWAY_MARKETS,
+        **_sessions(venue, session, after),
+    }
+
+
+def _book(exchange: Exchange, name: str) -> dict[str, object]:
+    view = exchange.symbol(name)
+    bids, more_bids = views.page(exchange.bids(name), 0, MAX_ORDERS_READ)
+    asks, more_asks = views.page(exchange.asks(name), 0, MAX_ORDERS_READ)
+    waiting = islice(exchange.waiting(name), MAX_ORDERS_LISTED)
+    listed = *waiting, *reversed(asks[:MAX_ORDERS_LISTED]), *bids[:MAX_ORDERS_LISTED]
+    return {
+        **vars(views.symbol(view)),
+        "ladder": ladder(view, bids, asks),
+        "cut_at": MAX_ORDERS_READ if more_bids or more_asks else None,
+        "orders": [views.order(order) for order in listed],
+    }
+
+
+def _sessions(venue: Venue, name: str, after: int) -> dict[str, object]:
+    gateway = venue.gateway
+    progress = gateway.progress()
+    names = sorted(progress, key=lambda each: not progress[each].connected)[:MAX_SESSIONS]
+    name = name if name in progress else names[0]
+    chosen = gateway.describe(name)
+    # A busy session is sampled: only its latest messages are decoded.
+    most = MAX_NEW_MESSAGES if after else MAX_FIRST_MESSAGES
+    recent = chosen.messages_in + chosen.messages_out - most
+    return {
+        "sessions": [gateway.describe(each) for each in progress if each in names or each == name],
+        "session": name,
+        # It changes when the messages' indexes may have started again.
+        "transcript": f"{name} {venue.markets_opened}",
+        "messages": gateway.messages(name, max(after, recent), most),
+        "findings": gateway.findings(name)[: -MAX_FINDINGS - 1 : -1],
+    }

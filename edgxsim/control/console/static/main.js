@@ -1,0 +1,66 @@
+// The refresh loop: one snapshot at a time, and none while the tab is out of sight.
+
+import { changed, choice } from "./actions.js";
+import { get, needsToken, Refusal } from "./api.js";
+import { showCertification } from "./certification.js";
+import { showClock } from "./clock.js";
+import { showControls } from "./controls.js";
+import { byId, chosen } from "./dom.js";
+import { showLadder } from "./ladder.js";
+import { forgetMessages, lastIndex, showMessages } from "./messages.js";
+import { showSessions } from "./sessions.js";
+import { showSymbols } from "./symbols.js";
+import { showTape } from "./tape.js";
+import { refreshWhy } from "./why.js";
+
+const PAUSE_MS = 500;
+const PANELS = [showClock, showSymbols, showLadder, showTape, showSessions, showMessages, showControls];
+
+let isStale = false;
+let wake = () => {};
+
+async function refresh() {
+  const snapshot = await get("console/snapshot", {
+    ...choice,
+    search: byId("search").value,
+    after: lastIndex(),
+    all_trades: chosen("tape") === "all",
+  });
+  if (isStale) return;
+  choice.symbol = snapshot.book.symbol;
+  for (const showPanel of PANELS) showPanel(snapshot);
+  showCertification(await get("certification"));
+  await refreshWhy();
+}
+
+function showTrouble(text) {
+  Object.assign(byId("offline"), { textContent: text, hidden: !text });
+  document.body.classList.toggle("offline", Boolean(text));
+}
+
+document.addEventListener("changed", () => {
+  isStale = true;
+  wake();
+});
+document.addEventListener("change", changed);
+document.addEventListener("visibilitychange", changed);
+
+while (true) {
+  isStale = false;
+  if (!document.hidden && !needsToken()) {
+    try {
+      await refresh();
+      showTrouble("");
+    } catch (error) {
+      forgetMessages();
+      const cause = error instanceof Refusal ? "refuses" : "does not answer";
+      showTrouble(`The venue ${cause} (${error.message}). What you see is old; trying again.`);
+    }
+  }
+  if (!isStale) {
+    await new Promise((resolve) => {
+      wake = resolve;
+      setTimeout(resolve, PAUSE_MS);
+    });
+  }
+}

@@ -1,0 +1,102 @@
+// One order's life: each step with the NBBO then, its reason and its rule.
+
+import { act, toast } from "./actions.js";
+import { get, Refusal } from "./api.js";
+import { byId, empty, h, onClick, onSubmit, show } from "./dom.js";
+import { marketTime, price, shares, sideClass } from "./format.js";
+
+const PRICES = { display_price: "displayed", ranked_price: "ranked", discretion_price: "discretion" };
+const EVENTS = { filled: "good", rejected: "bad", "cancel rejected": "bad", "replace rejected": "bad", broken: "bad" };
+
+let orders = []; // several sessions may have used one ClOrdID
+
+const read = (id) => get(`orders/${encodeURIComponent(id)}`);
+
+export function explain(...found) {
+  orders = found;
+  showOrders();
+  byId("why").scrollTop = 0;
+}
+
+export async function refreshWhy() {
+  const asked = orders;
+  const current = await Promise.all(asked.map(reread));
+  if (orders !== asked) return;
+  orders = current;
+  showOrders();
+}
+
+async function reread(order) {
+  if (!order.order_id || order.isForgotten) return order;
+  try {
+    const current = await read(order.order_id);
+    // After a reset of the sessions, ids start again.
+    if (current.history[0]?.time === order.history[0]?.time) return current;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+  }
+  return { ...order, isForgotten: true };
+}
+
+function showOrders() {
+  const hint = "Click an order in the ladder, the tape or a message to see what happened to it, and by which rule.";
+  show(byId("why"), orders.length ? orders.map(story) : empty(hint));
+}
+
+function story(order) {
+  const limit = order.price && `@ ${order.price}`;
+  const terms = [order.side, order.quantity && shares(order.quantity), order.symbol, limit, order.type, order.time_in_force];
+  const facts = [
+    order.session,
+    order.client_order_id,
+    order.order_id,
+    order.filled && `${shares(order.filled)} filled at ${order.average_price}`,
+    order.steps_omitted && `${shares(order.steps_omitted)} steps omitted`,
+  ];
+  const mayCancel = order.session === "HOUSE" && order.leaves > 0 && !order.isForgotten;
+  return h(
+    "article",
+    h(
+      "div.order",
+      h("b", { class: order.side && sideClass(order.side) }, terms.filter(Boolean).join(" ")),
+      h("span.chip", order.isForgotten ? "no longer known" : order.status),
+      mayCancel && h("button", { "data-cancel": order.order_id }, "Cancel"),
+    ),
+    h("p.dim", facts.filter(Boolean).join(" · ")),
+    order.outlook && !order.isForgotten && h("p.outlook", order.outlook),
+    h("ol", order.history.map(step)),
+  );
+}
+
+function step(each) {
+  const prices = Object.entries(PRICES).filter(([key]) => each[key]).map(([key, name]) => `${name} ${each[key]}`);
+  const facts = [...prices, `leaves ${shares(each.leaves)}`, `NBBO ${price(each.nbbo.bid)} × ${price(each.nbbo.ask)}`];
+  return h(
+    "li",
+    { class: EVENTS[each.event] },
+    h("div", h("b", each.event), h("span.dim", marketTime(each.time)), h("span.rule", `Rule ${each.rule}`)),
+    h("p", each.reason),
+    h("p.dim", facts.join(" · ")),
+  );
+}
+
+async function lookUp(finding) {
+  try {
+    explain(...(await finding));
+    byId("why-panel").scrollIntoView({ block: "nearest" });
+  } catch (error) {
+    toast("refused", error.message);
+  }
+}
+
+async function named(name, session) {
+  const { orders: found } = await get("orders", { client_order_id: name, limit: 3, ...(session && { session }) });
+  if (found.length) return found;
+  if (/^[0-9A-Z]{12}$/i.test(name)) return [await read(name)];
+  throw new Refusal(`No order with the ClOrdID or OrderID ${name} is remembered`);
+}
+
+onClick("order", (id) => lookUp(Promise.all([read(id)])));
+onClick("find", (name, button) => lookUp(named(name, button.dataset.port)));
+onSubmit("find", ({ name }) => name && lookUp(named(name)));
+onClick("cancel", (id) => act("Cancelled", "DELETE", `orders/${id}`));

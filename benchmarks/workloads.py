@@ -1,0 +1,121 @@
+"""The streams of messages, each the same on every run."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import islice
+from random import Random
+from typing import NamedTuple
+
+from edgxsim import days
+from exchange.commands import CancelOrder, Command, ConfigurePort, NewOrder, SetQuote
+from exchange.events import Filled
+from exchange.exchange import Exchange
+from exchange.prices import CENT, DOLLAR, format_price
+from exchange.symbols import Symbol
+from exchange.terms import Fees, Instructions, OrderType, Peg, PortRules, Routing, Side, Visibility
+
+SYMBOLS = ("AAPL", "MSFT", "IBM", "GE")
+CENTRE = 50 * DOLLAR
+SMALL_BOOK = 400
+DAY = days.day_on(date(2016, 6, 1))
+NOW_NS = DAY.at(10)
+PORT = "BROKER1"
+PLAIN = Instructions()
+_SPECIAL = (
+    Instructions(OrderType.PEGGED, peg=Peg.PRIMARY),
+    Instructions(OrderType.PEGGED, peg=Peg.MIDPOINT),
+    Instructions(max_floor=100),
+    Instructions(discretion=2 * CENT),
+    Instructions(visibility=Visibility.HIDDEN),
+    Instructions(routing=Routing.POST_ONLY),
+)
+
+
+class Message(NamedTuple):
+    kind: str
+    fields: str  # separated by |
+    answer: str  # an id that the first answer to it holds
+
+
+class Stream(NamedTuple):
+    commands: list[Command]
+    shares_traded: int
+
+
+def new_exchange() -> Exchange:
+    symbols = [Symbol(name, "NASDAQ", CENTRE) for name in SYMBOLS]
+    exchange = Exchange("2016", symbols, DAY, NOW_NS, 1, Fees())
+    exchange.apply(ConfigurePort(NOW_NS, PORT, PortRules(PORT, "BRK1", max_open_orders=10**7)))
+    return exchange
+
+
+def trading(count: int, special_share: float = 0, symbols: tuple[str, ...] = SYMBOLS) -> Stream:
+    """Orders within 12 cents of the centre, some of which cross, and cancels of the oldest.
+
+    With `special_share`, that part has a peg, reserve, discretion or the like, and one command in
+    ten moves an away quote. The stream is played as it is made, so a cancel always finds its order.
+    """
+    random, exchange = Random(1), new_exchange()
+    commands: list[Command] = []
+    placed: dict[str, NewOrder] = {}
+    traded = 0
+    for number in range(count):
+        symbol = random.choice(symbols)
+        command: Command
+        if special_share and number % 10 == 0:
+            bid = CENTRE + random.randint(-3, 1) * CENT
+            command = SetQuote(NOW_NS, symbol, "ARCA", bid, 500, bid + 2 * CENT, 500)
+        elif exchange.open_orders > SMALL_BOOK:
+            old = _take_an_old_one(random, exchange, placed)
+            command = CancelOrder(
+                NOW_NS, PORT, f"C{number}", old.client_order_id, None, old.symbol, old.side
+            )
+        else:
+            side, sign = random.choice(((Side.BUY, 1), (Side.SELL, -1)))
+            price = CENTRE - sign * random.randint(-1, 12) * CENT
+            how = random.choice(_SPECIAL) if random.random() < special_share else PLAIN
+            size = 100 * random.randint(1, 5)
+            command = NewOrder(NOW_NS, PORT, f"O{number}", symbol, side, size, price, how)
+            placed[command.client_order_id] = command
+        commands.append(command)
+        traded += sum(event.size for event in exchange.apply(command) if type(event) is Filled)
+    return Stream(commands, traded // 2)
+
+
+def _take_an_old_one(random: Random, exchange: Exchange, placed: dict[str, NewOrder]) -> NewOrder:
+    while True:
+        order = placed.pop(next(islice(placed, random.randrange(50), None)))
+        view = exchange.find_order(PORT, order.client_order_id)
+        if view and view.leaves:
+            return order
+
+
+def deep_book(count: int, prefix: str) -> Iterator[NewOrder]:
+    """Orders out of the way of `trading`: half in one long level, half over 2,000 levels."""
+    for number in range(count):
+        symbol, side, price = SYMBOLS[0], Side.BUY, CENTRE - DOLLAR
+        if number % 2:
+            symbol, side = SYMBOLS[number // 2 % 4], Side.SELL
+            price = CENTRE + DOLLAR + number // 8 % 500 * CENT
+        yield NewOrder(NOW_NS, PORT, f"{prefix}{number}", symbol, side, 100, price, PLAIN)
+
+
+def deep_cancels(book_size: int, count: int, prefix: str) -> list[Command]:
+    """Of orders anywhere in the long level of `deep_book`."""
+    numbers = Random(1).sample(range(0, book_size, 2), count)
+    return [
+        CancelOrder(NOW_NS, PORT, f"X{number}", f"{prefix}{number}", None, SYMBOLS[0], Side.BUY)
+        for number in numbers
+    ]
+
+
+def as_fix(command: Command, tag: str = "") -> Message:
+    """For plain orders and cancels. `tag` makes the ids of one round differ from another's."""
+    assert isinstance(command, NewOrder | CancelOrder)
+    about = f"55={command.symbol}|54={1 if command.side is Side.BUY else 2}|"
+    if isinstance(command, CancelOrder):
+        original = f"{tag}{command.original_id}"
+        return Message("F", f"11={tag}{command.request_id}|41={original}|{about}", original)
+    name, price = tag + command.client_order_id, format_price(command.price or 0)
+    terms = f"38={command.quantity}|40=2|44={price}|59=0|47=A|"
+    return Message("D", f"11={name}|21=1|{about}{terms}", name)

@@ -33,6 +33,7 @@ class Rulebook:
     minimum_shrinks_to_leaves: bool  # else it lapses
     pegs_wait_for_a_quote: bool  # else they are cancelled
     displays_market_pegs: bool
+    displayed_primary_peg_may_improve: bool
     primary_peg_joins_locked_quote: bool
     returned_repricing: Repricing | None
     short_sales_that_follow: frozenset[Repricing]
@@ -98,6 +99,7 @@ _2014: Final = Rulebook(
     minimum_shrinks_to_leaves=False,
     pegs_wait_for_a_quote=False,
     displays_market_pegs=True,
+    displayed_primary_peg_may_improve=True,
     primary_peg_joins_locked_quote=True,
     returned_repricing=Repricing.ROUTED_AND_RETURNED,
     short_sales_that_follow=frozenset(Repricing),
@@ -138,6 +140,7 @@ _2015: Final = replace(
     minimum_shrinks_to_leaves=True,
     pegs_wait_for_a_quote=True,
     displays_market_pegs=False,
+    displayed_primary_peg_may_improve=False,
     primary_peg_joins_locked_quote=False,
     returned_repricing=None,
     short_sales_that_follow=frozenset({Repricing.MULTIPLE_PRICE_ADJUST, Repricing.MULTIPLE_SLIDE}),

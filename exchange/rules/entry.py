@@ -116,7 +116,8 @@ def _check_amounts(market: Market, book: Book, terms: NewOrder, how: Handling) -
         raise bad_terms("from 1.00 a Discretionary Range ends on a whole cent", "11.6(i)")
     if offset % CENT and (terms.price or book.last_sale) >= DOLLAR:
         raise bad_terms("from 1.00 a peg offset is in whole cents", "11.6(i)")
-    if offset * sign > 0 and not how.hidden:
+    may_improve = how.peg is Peg.PRIMARY and market.rulebook.displayed_primary_peg_may_improve
+    if offset * sign > 0 and not how.hidden and not may_improve:
         raise bad_terms(f"the offset of a displayed {how.peg} must be passive", "11.6(j)")
     if terms.quantity < ROUND_LOT and how.peg in market.rulebook.round_lot_regular_session_pegs:
         text = f"under the {market.rulebook.name} rulebook a {how.peg} cannot be an odd lot"

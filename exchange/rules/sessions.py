@@ -44,9 +44,10 @@ def _enter(market: Market, phase: Phase) -> None:
                 auctions.send_to_close(market, order)
                 market.unsettled[order.book] = None
     # An order that expires as a session starts takes no part in it.
-    expiry.expire_dated(market)
     if phase in (Phase.POST_CLOSING, Phase.CLOSED):
         expiry.expire(market, list(market.ledger.live.values()))
+    else:
+        expiry.expire_dated(market)
     for book in market.books.values():
         _bring_into_session(market, book)
     settling.settle_all(market)

@@ -220,7 +220,7 @@ def _from_variables(variables: Mapping[str, str]) -> dict[str, _Given]:
 
 def _from_file(path: Path) -> dict[str, _Given]:
     try:
-        text = read_text(path)
+        text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
         table = tomllib.loads(text)
     except FileError as error:
         raise SettingError(str(error)) from None

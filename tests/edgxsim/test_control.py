@@ -1,17 +1,23 @@
 """The control API, over HTTP."""
 
+import json
+import os
+import random
 import re
 import socket
 from contextlib import ExitStack
+from urllib.parse import quote
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from edgxsim.control.guard import MAX_BODY_BYTES
 from edgxsim.control.server import MAX_CONNECTIONS
+from exchange.hours import HOUR_NS
 from tests.edgxsim.rig import ROOT
 
 QUOTE = {"bid": "10.00", "bid_size": 500, "ask": 10.10, "ask_size": 500}
+SESSION_KEYS = "next_in", "next_out", "max_rate"
 JSON = {"Content-Type": "application/json"}
 
 
@@ -51,6 +57,18 @@ def test_the_clock_keeps_what_is_left_out_and_a_reset_does_not(venue):
     assert pick(venue.call("POST", "/reset"), "date", "time", "rulebook", "seed") == (
         *("2016-06-01", "10:00:00.000", "2016", 1),
     )
+
+
+def test_the_clock_crosses_a_holiday_and_a_change_to_summer_time(venue):
+    winter = venue.call("POST", "/reset", date="2016-03-11", time="09:30")
+    house(venue, "buy", "10.50")
+    house(venue, "sell", "10.50", 300)
+    summer = venue.call("PUT", "/clock", date="2016-03-14")
+    assert (summer["time_ns"] - winter["time_ns"], summer["phase"]) == (71 * HOUR_NS, "regular")
+    assert pick(venue.get("/symbols/ZVZZT"), "last_sale", "asks") == ("10.50", [])
+    assert not venue.call("PUT", "/clock", date="2016-03-25")["trading_day"]
+    refused = venue.http.post("/orders", json={"symbol": "GE", "side": "buy", "quantity": 1})
+    assert refused.status_code == 409
 
 
 def test_the_book_is_in_priority_order_and_paged(venue):
@@ -288,6 +306,48 @@ def test_an_error_names_its_cause_and_changes_nothing(venue, request_line, statu
     answer = venue.http.request(method, path, content="".join(body), headers=JSON)
     assert (answer.status_code, state()) == (status, before)
     assert cause in answer.json()["error"]
+
+
+def test_no_request_makes_the_venue_fail(venue):
+    """Every route, with each value now fitting and now not. CONTROL_REQUESTS=50000 runs longer."""
+    rng = random.Random(1)
+    odd = [None, True, -1, 0, 1, 2**63, 10**30, 1e308, 1e-9, "", "\0", "\ud800", "1e999", [], {}]
+    prices = ["0.0001", "9.99", 10, "10.005", "10.01", "999999.99"]
+    fitting = {
+        **dict.fromkeys(("bid", "ask", "price", "lower", "upper"), prices),
+        **dict.fromkeys(("bid_size", "ask_size", "size", "quantity"), (1, 100, 999_999_999)),
+        **dict.fromkeys(("on", "fills", "hidden", "liquidity", "sessions"), (True, False, False)),
+        **dict.fromkeys(("name", "target"), ("BROKER1", "DROP1", "pitch")),
+        "symbol": ["SPY"],
+        "market": ["ARCA", "DARK"],
+        "side": ["buy", "sell", "sell short"],
+        "kind": ["drop", "delay", "forget", "hold", "logout", "reorder"],
+        "time": ["00:00", "09:30", "12:00", "now"],
+        "date": ["1971-01-01", "2016-06-01", "2016-11-06", "2099-12-31"],
+        "rate": [0],
+        "order_id": [f"10000000000{number}" for number in range(1, 9)],
+        "trade_id": ["000000001", "R00000001"],
+    }
+
+    def value(key):
+        return rng.choice(fitting.get(key, [1]) if rng.random() < 0.9 else odd)
+
+    def segment(match):
+        return quote(str(value(match[1])).encode("ascii", "replace"), safe="")
+
+    schema = venue.get("/openapi.json")
+    routes = [(path, *each) for path, verbs in schema["paths"].items() for each in verbs.items()]
+    statuses = set()
+    for _ in range(int(os.environ.get("CONTROL_REQUESTS", 400))):
+        path, method, route = rng.choice(routes)
+        model = re.search(r"schemas/([\w-]+)", str(route.get("requestBody")))
+        keys = schema["components"]["schemas"][model[1]]["properties"] if model else SESSION_KEYS
+        body = json.dumps({key: value(key) for key in keys if rng.random() < 0.9})
+        path = re.sub(r"\{(\w+)\}", segment, path)
+        answer = venue.http.request(method, path, content=body, headers=JSON)
+        assert answer.status_code < 500, (method, path, body)
+        statuses.add(answer.status_code)
+    assert statuses >= {200, 404, 409, 422}
 
 
 def test_a_body_is_bounded_however_it_is_sent(venue):

@@ -1,15 +1,17 @@
 """`edgxsim serve` as a process: how it starts, refuses and ends, and what its journal keeps."""
 
+import json
 import os
 import pty
 import resource
 import shutil
 import signal
 import socket
+import subprocess
 
 import pytest
 
-from tests.edgxsim.rig import Client, edgxsim, order
+from tests.edgxsim.rig import ENVIRONMENT, ROOT, Client, command, edgxsim, order
 
 FROZEN = "--date", "2016-06-01", "--rate", "0"
 QUOTE = {"bid": "9.90", "bid_size": 500, "ask": "10.10", "ask_size": 500}
@@ -59,6 +61,17 @@ def test_a_terminal_gets_the_banner_and_ctrl_c_exits_cleanly(serve, tmp_path):
     assert f"edgxsim ctl --venue http://127.0.0.1:{venue.ports['http']} quote" in banner
     assert "s3cret" not in banner + str(venue.log())
     assert not (tmp_path / "ready.json").exists()
+
+
+def test_a_venue_open_to_the_network_without_a_token_warns(require):
+    private = ["unshare", "--map-root-user", "--net"]
+    works = shutil.which("unshare") and subprocess.run([*private, "true"]).returncode == 0
+    require("a network namespace", bool(works))
+    words = [*private, *command("serve", "--free-ports", "--host", "0.0.0.0")]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, cwd=ROOT, env=ENVIRONMENT) as venue:
+        first = json.loads(venue.stderr.readline())
+        venue.terminate()
+    assert (first["level"], "--token" in first["event"]) == ("warning", True)
 
 
 async def test_a_kill_loses_nothing_and_a_torn_record_is_dropped(serve, tmp_path):

@@ -7,6 +7,7 @@ import pytest
 from edgxsim import days
 from edgxsim.recovery import setup_of
 from edgxsim.settings import OPTIONS, SettingError, Settings, flag_of, load_settings
+from edgxsim.setup import Setup
 from exchange.hours import HOUR_NS
 from gateway.settings import PortSettings, Role
 
@@ -43,7 +44,7 @@ def test_a_variable_may_name_the_file():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_values_are_read_as_people_write_them(load, encoding):
     text = (
-        "# Société\r\nRulebook = 2015\r\nDATE = 2016-06-01\r\ntime = 07:30:00\r\n"
+        "# Société\r\nRulebook =\xa02015\r\nDATE = 2016-06-01\r\ntime = 07:30:00\r\n"
         'remove-fee = 0.0029\r\nadd_rebate = "$0,0025"\r\npitch = "127.0.0.1:5"\r\n'
     )
     settings = load(text, encoding=encoding)
@@ -125,6 +126,26 @@ def test_a_mistake_is_named_as_it_was_given(load):
 def test_variables_that_others_set_under_our_prefix_are_passed_over(load):
     names = "PORT", "SERVICE_HOST", "SERVICE_PORT", "PORT_9878_TCP", "VENUE", "FIX", "URL", "TAG"
     assert load(variables={f"EDGXSIM_{name}": "tcp://10.0.0.1:1" for name in names}) == Settings()
+
+
+@pytest.mark.parametrize(
+    ("text", "difference"),
+    [
+        ("date = 2015-01-02\nrate = 0\nfix_port = 1\n[sessions.A]\npassword = 'x'", None),
+        ("seed = 2\n[sessions.A]", "seed is 2 but was 1"),
+        ("remove_fee = 0.001\n[sessions.A]", "remove_fee is 0.001 but was 0.003"),
+        ("[sessions.A]\n[sessions.B]", "session B was added"),
+        ("[sessions.A]\nmax_rate = 5", "session A: max_rate is 5 but was None"),
+        (
+            "symbols = 'few.csv'\n[sessions.A]",
+            "symbol ZVZZT: previous_close is 11.00 but was 10.00",
+        ),
+    ],
+)
+def test_what_would_replay_differently_is_named(load, tmp_path, text, difference):
+    (tmp_path / "few.csv").write_text("ZVZZT,NASDAQ,11")
+    recorded = Setup.from_json(setup_of(load("[sessions.A]"), SATURDAY_NS).to_json())
+    assert next(setup_of(load(text), SATURDAY_NS).differences(recorded), None) == difference
 
 
 def test_the_example_is_the_built_in_venue():

@@ -25,7 +25,7 @@ _MAX_TAPE_REQUEST: Final = 50_000
 # Live datagrams come twice or late one at a time. So many old ones in a row mean a restart whose
 # heartbeat was lost.
 _OLD_DATAGRAMS_OF_A_RESTART: Final = 8
-_REFUSED_LOGINS: Final = {"N": "not authorised", "B": "in use", "S": "for an unknown session"}
+_REFUSED_LOGINS: Final = {"N": "not authorised", "B": "in use", "S": "for an unknown sub id"}
 
 
 class Subscriber(ABC):
@@ -300,7 +300,8 @@ class PitchSubscriber(Subscriber):
         self._send(server, pitch.LOGIN.build(*(text.encode().ljust(10) for text in texts)))
         answers = self._answers(link)
         if (status := _first(answers, pitch.LOGIN_RESPONSE)["status"]) != "A":
-            raise ConnectionError(f"the {server} login is {_REFUSED_LOGINS.get(status, status)}")
+            cause = _REFUSED_LOGINS.get(status, status)
+            raise ConnectionError(f"the {server} login is {cause}; see --feed-login")
         return answers
 
     def _send(self, server: str, message: bytes) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import count
 from typing import Final
 
 from exchange import events
@@ -19,6 +20,8 @@ _TO_SIX_DECIMALS: Final = 100
 _MAX_LONG: Final = 0xFFFF_FFFF
 _DIGITS: Final = [b"%d" % digit for digit in range(8)]
 _SHORT_SYMBOL: Final = 5
+# The exchange gives no id to a print that it took no part in. These are apart from its own.
+_FIRST_PRINT_ID: Final = int("A00000001", 36)
 
 _KIND_LETTERS: Final = {TradeKind.SWEEP: b"F", TradeKind.OPENING: b"O", TradeKind.REOPENING: b"5"}
 # The sale condition and the trade-through exemption, by kind, extended hours and odd lot.
@@ -64,6 +67,7 @@ class TapeEncoder(Encoder):
         self.has_ended = False
         self._montages: defaultdict[str, Montage] = defaultdict(Montage)
         self._sales = Sales()
+        self._print_ids = count(_FIRST_PRINT_ID)
         self._halt_numbers: Counter[str] = Counter()
         # For each halt, breaker and band in force, the event that would lift it.
         self._liftings: dict[tuple[type, str], events.Event] = {}
@@ -107,7 +111,8 @@ class TapeEncoder(Encoder):
 
     def _trade(self, event: events.Traded) -> None:
         name, price, size, time_ns = event.symbol, event.price, event.size, event.time_ns
-        origin, trade_id, odd = ORIGINS[event.market], event.execution_id, size < ROUND_LOT
+        origin, odd = ORIGINS[event.market], size < ROUND_LOT
+        trade_id = event.execution_id or next(self._print_ids)
         condition, exempt = _CONDITIONS[event.kind, event.extended_hours, odd]
         sets_prices = not (odd or event.extended_hours)
         change, market_change = self._sales.record(name, origin, trade_id, price, size, sets_prices)

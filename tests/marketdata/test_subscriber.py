@@ -101,7 +101,7 @@ async def test_what_cannot_be_recovered_is_reported(serve, join, monkeypatch):
     with pytest.raises(ConnectionError, match="2 messages of the feed are lost"):
         await read()
     assert read.notices[1:] == [
-        "cannot recover: the gap login is not authorised",
+        "cannot recover: the gap login is not authorised; see --feed-login",
         "lost messages 4 to 5",
     ]
 

@@ -106,3 +106,15 @@ def test_a_subscriber_is_carried_into_the_next_day(edgx, heard):
         "Trading status ZVZZT queuing",
     ]
     assert heard("tape")[-2:] == ["End of day", "Start of day"]
+
+
+def test_each_trade_on_the_tape_has_its_own_id(edgx):
+    with TapeSubscriber(edgx.host, edgx.ports["tape"]) as tape:
+        edgx.control("print NYSE ZVZZT 10.00x100")
+        edgx.control("quote NYSE ZVZZT - 10.00x100")
+        edgx.client("BROKER1").enter(f"11=a 38=200 {BID}")
+        edgx.client("BROKER2").enter(f"11=b 38=100 {OFFER}")
+        edgx.control("print NYSE ZVZZT 10.00x100")
+        messages = tape.read_until(edgx.get("/progress")["tape"], 30)
+    ids = [message.fields["trade_id"] for message in messages if message.kind == "trade"]
+    assert ids == ["A00000001", "R00000001", "000000002", "A00000002"]

@@ -2,16 +2,16 @@
 
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Final
 
 from exchange.ids import format_order_id
 from exchange.prices import format_price, tick_forward
 from exchange.views import OrderView, SymbolView
 
-RUNGS_EACH_WAY: Final = 20
-_MOST_EMPTY_TICKS: Final = 3  # a wider gap between rungs is closed up
+MAX_PRICES_EACH_WAY: Final = 25
+_TICKS_EACH_WAY: Final = 12
 
 
 @dataclass
@@ -50,23 +50,20 @@ def _prices(view: SymbolView, orders: list[OrderView]) -> list[int]:
     for order in orders:
         used.update((order.display_price, order.ranked_price, order.discretion_price))
     best = [price for price in view.nbbo if price] or [view.last_sale]
-    prices = _around(sorted(filter(None, used)), sum(best) // len(best))
-    empty = [tick for low, high in pairwise(prices) for tick in _ticks_between(low, high)]
-    return sorted(prices + empty)
-
-
-def _around(prices: list[int], middle: int) -> list[int]:
+    middle = sum(best) // len(best)
+    prices = sorted(filter(None, used))
     index = bisect_left(prices, middle)
-    return prices[max(0, index - RUNGS_EACH_WAY) : index + RUNGS_EACH_WAY]
+    prices = prices[max(0, index - MAX_PRICES_EACH_WAY) : index + MAX_PRICES_EACH_WAY]
+    # Empty rungs keep a thin book's ladder steady. Far from the best prices, gaps are closed up.
+    ticks = (tick for price in best for sign in (1, -1) for tick in _ticks_beyond(price * sign))
+    return sorted({*prices, *ticks})
 
 
-def _ticks_between(low: int, high: int) -> list[int]:
-    ticks: list[int] = []
-    while (low := tick_forward(low)) < high:
-        if len(ticks) == _MOST_EMPTY_TICKS:
-            return []
-        ticks.append(low)
-    return ticks
+def _ticks_beyond(signed: int) -> Iterator[int]:
+    for _ in range(_TICKS_EACH_WAY):
+        if not (signed := tick_forward(signed)):
+            return
+        yield abs(signed)
 
 
 def _side(prices: list[int], orders: list[OrderView], sign: int) -> dict[int | None, Interest]:

@@ -60,6 +60,8 @@ def _book(exchange: Exchange, name: str) -> dict[str, object]:
 def _sessions(venue: Venue, name: str, after: int) -> dict[str, object]:
     gateway = venue.gateway
     progress = gateway.progress()
+    if not progress:
+        return {"sessions": [], "session": None, "transcript": "", "messages": [], "findings": []}
     names = sorted(progress, key=lambda each: not progress[each].connected)[:MAX_SESSIONS]
     name = name if name in progress else names[0]
     chosen = gateway.describe(name)

@@ -1,6 +1,6 @@
 // One symbol's interest by price, against the NBBO and the away quotes.
 
-import { byId, empty, h, onClick, show, table } from "./dom.js";
+import { byId, h, onClick, show, table } from "./dom.js";
 import { price, shares } from "./format.js";
 import { change } from "./symbols.js";
 
@@ -18,12 +18,8 @@ export function showLadder({ book }) {
   show(byId("headline"), headline(book));
   const most = Math.max(1, ...book.ladder.flatMap(({ bid, ask }) => [bid.displayed, ask.displayed]));
   const headings = () => COLUMNS.map(([name, title]) => h("span", { title }, name));
-  const isBare = !book.orders.length && book.quotes.length === 1;
-  show(
-    panel,
-    table([...headings(), "Price", ...headings().reverse()], book.ladder.map((each) => rung(each, book, most))),
-    isBare && empty("No orders and no quotes. Enter one, or start the venue with --liquidity."),
-  );
+  const rows = book.ladder.map((each) => rung(each, book, most));
+  show(panel, table([...headings(), "Price", ...headings().reverse()], rows));
   // The ladder holds still under the pointer.
   if (!panel.matches(":hover") || centredOn !== book.symbol) centre();
   centredOn = book.symbol;
@@ -38,6 +34,7 @@ function headline(book) {
     bid && ask && Number(bid) > Number(ask) && "crossed",
     book.breaker && "short sale breaker",
     (book.bands.lower || book.bands.upper) && `bands ${price(book.bands.lower)} to ${price(book.bands.upper)}`,
+    !book.orders.length && book.quotes.length === 1 && "no orders or quotes",
     book.cut_at && `only the first ${book.cut_at} orders a side`,
   ];
   return [
@@ -84,7 +81,10 @@ function centre() {
   const best = [...panel.querySelectorAll(".best-bid, .best-ask")];
   const rows = best.length ? best : [...panel.querySelectorAll(".last-sale")];
   const middle = rows.reduce((sum, row) => sum + row.offsetTop, 0) / rows.length;
-  panel.scrollTop = middle - panel.clientHeight / 2;
+  if (!rows.length) return;
+  // Whole rungs, so that none is half hidden under the headings.
+  const { offsetHeight } = rows[0];
+  panel.scrollTop = Math.round((middle - panel.clientHeight / 2) / offsetHeight) * offsetHeight;
 }
 
 onClick("price", (text) => (byId("order").elements.price.value = text));

@@ -16,6 +16,7 @@ const GIST = [
 
 let transcript = null;
 let kept = []; // newest first
+let listed = []; // lags behind `kept` while the user is reading
 let opened = null;
 
 export const lastIndex = () => kept[0]?.index ?? 0;
@@ -29,26 +30,26 @@ export function showMessages(snapshot) {
     kept = [...snapshot.messages.toReversed(), ...kept].slice(0, MOST_KEPT);
   } else {
     // These were asked for after an index of another transcript.
-    [transcript, kept, opened] = [snapshot.transcript, [], null];
+    [transcript, kept, listed, opened] = [snapshot.transcript, [], [], null];
     changed();
   }
   const panel = byId("messages");
-  const [height, place] = [panel.scrollHeight, panel.scrollTop];
+  if (opened === null && panel.scrollTop === 0) listed = kept;
   show(panel, chosen("log") === "findings" ? findings(snapshot.findings) : messages());
-  // New messages come in at the top, and must not move what is being read further down.
-  if (place > 0 && snapshot.messages.length) panel.scrollTop = place + panel.scrollHeight - height;
 }
 
 function messages() {
-  if (!kept.length) return empty("No messages yet. A client logs on with this SenderCompID.");
-  return kept.map((message, place) => {
-    const skipped = message.index - (kept[place + 1]?.index ?? 0) - 1;
+  if (!listed.length) return empty("No messages yet. A client logs on with this SenderCompID.");
+  const lines = listed.map((message, place) => {
+    const skipped = message.index - (listed[place + 1]?.index ?? 0) - 1;
     return [
       (byId("heartbeats").checked || !HEARTBEATS.has(message.type)) && line(message),
       message.index === opened && decoded(message),
       skipped > 0 && h("p.skipped", `${shares(skipped)} earlier messages not shown`),
     ];
   });
+  const newer = lastIndex() - listed[0].index;
+  return [h("div", lines), newer > 0 && h("button.newer", { "data-newer": "" }, `↑ ${shares(newer)} newer`)];
 }
 
 function line(message) {
@@ -85,6 +86,11 @@ function findings(found) {
   );
 }
 
+onClick("newer", () => {
+  opened = null;
+  byId("messages").scrollTop = 0;
+  changed();
+});
 onClick("message", (index) => {
   opened = opened === Number(index) ? null : Number(index);
   changed();

@@ -10,6 +10,7 @@ export function showSessions({ sessions, session }) {
   const rows = sessions.map((each) => row(each, each.name === session));
   show(byId("sessions"), table(["Session", "Next in", "out"], rows));
   const current = sessions.find((each) => each.name === session);
+  if (!current) return;
   const last = current.last_disconnect;
   const state = current.connected ? `${current.state} from ${current.address}` : (last?.text ?? "not connected");
   Object.assign(byId("session-state"), { textContent: `${session}: ${state}`, title: state });

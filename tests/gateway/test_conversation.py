@@ -205,11 +205,11 @@ def test_we_wait_two_seconds_for_it_and_take_no_order_meanwhile(rig, a):
 
 
 def test_silence_brings_a_heartbeat_a_test_request_and_then_the_end(rig, a):
-    seen = {}
+    seen = []
     for second in range(1, 80):
         rig.wait(1)
-        seen |= {second: message[35] for message in a.read_all()}
-    assert seen == {30: "0", 36: "1", 66: "0", 72: "5"}
+        seen += [(second, message[35]) for message in a.read_all()]
+    assert seen == [(30, "0"), (36, "1"), (66, "0"), (72, "5")]
     assert a.wire.closed and rig.reason("A") == "heartbeat-timeout"
     assert rig.findings("A") == {"late-heartbeat": 1}
 
@@ -271,4 +271,12 @@ def test_a_garbled_frame_uses_no_number_and_spares_its_neighbours(rig, a, logs, 
 def test_a_message_that_is_too_large_ends_only_its_own_session(a, b):
     a.send("D", "11=a 58=" + "x" * 70_000)
     a.gets("5", saying="(message-too-large)")
+    b.is_in_step()
+
+
+def test_a_bug_of_ours_ends_only_the_session_that_met_it(rig, a, b, logs, monkeypatch):
+    monkeypatch.setattr(rig, "has_seen", None)
+    a.send("D", "97=Y 11=a")
+    assert a.wire.closed and rig.reason("A") == "internal-error"
+    assert logs.pop(-2)["event"] == "failed to serve a message"
     b.is_in_step()

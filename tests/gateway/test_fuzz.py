@@ -82,14 +82,14 @@ def test_the_framer_finds_every_sound_frame_among_damaged_ones(seed):
 
 @seeds
 def test_every_order_and_request_is_answered_validly(rig, a, b, seed):
-    random, outcomes = Random(seed), set()
+    random, outcomes, names = Random(seed), set(), {a: ["none"], b: ["none"]}
     rig.configure("A", restatements=True, market_maker=True, early_session=seed % 2 == 0)
     for number in range(300):
         if number % 20 == 0:
             bid = random.choice([99_700, 99_900, 100_100])
             rig.operate(SetQuote, "ZVZZT", "ARCA", bid, 200, bid + 200, 200)
         client, kind = random.choice([a, b]), random.choice("DDDDFGGH")
-        fields = {11: f"o{number}", 41: f"o{number - random.randint(1, 6)}"}
+        fields = {11: f"o{number}", 41: random.choice(names[client][-2:])}
         if kind in "DH":
             fields = {11: fields[11 if kind == "D" else 41], 54: random.choice("125")}
         tags = [tag for tag in TERMS if tag in ACCEPTED[kind].tags or kind == "D"]
@@ -98,6 +98,7 @@ def test_every_order_and_request_is_answered_validly(rig, a, b, seed):
         client.send(kind, "".join(f"{tag}={text}|" for tag, text in fields.items()))
         answers = client.read_all()
         assert any(m.get(11) == fields[11] or m[35] == "3" or kind == "H" for m in answers), fields
+        names[client] += [m[11] for m in answers if m.get(150) in ("0", "5")]
         outcomes |= {answer.get(150, answer[35]) for answer in answers}
     assert outcomes >= set("0234589")
 

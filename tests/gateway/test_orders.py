@@ -4,18 +4,19 @@ import pytest
 
 from exchange.commands import BreakTrade, CorrectTrade, SetQuote
 from exchange.ids import parse_id
-from tests.gateway.dialect import stamp
+from tests.gateway.dialect import pairs_of, stamp
 from tests.gateway.rig import DAY, Rig
 
 
 def test_an_acknowledgement_and_both_fills(rig, a, b):
     ack = a.enter("11=a 38=300 1=ACC 47=A 439=CLR 440=X 21=1")
-    assert {tag: ack[tag] for tag in ack if tag not in (8, 9, 10, 17, 37, 52)} == {
-        **{35: "8", 34: "2", 49: "EDGX", 56: "A", 11: "a", 20: "0", 150: "0", 39: "0"},
-        **{55: "ZVZZT", 54: "1", 38: "300", 40: "2", 44: "10.00", 59: "0", 9690: "10.00"},
-        **{9691: "10.00", 151: "300", 14: "0", 6: "0.00", 60: "20160601-14:00:00.000"},
-        **{1: "ACC", 47: "A", 439: "CLR", 440: "X"},
-    }
+    assert {tag: ack[tag] for tag in ack if tag not in (8, 9, 10, 17, 37, 52)} == dict(
+        pairs_of("""
+            35=8 34=2 49=EDGX 56=A 11=a 20=0 150=0 39=0 55=ZVZZT 54=1 38=300 40=2 44=10.00 59=0
+            9690=10.00 9691=10.00 151=300 14=0 6=0.00 60=20160601-14:00:00.000
+            1=ACC 47=A 439=CLR 440=X
+        """)
+    )
     b.enter("11=b 54=5 44=9.99")
     both = "32=100 31=10.00 14=100 6=10.00 382=1 375=EDGX"
     bought = a.gets("8", f"37={ack[37]} 150=1 39=1 151=200 9730=A 9621=-0.20 1=ACC {both}")
@@ -79,7 +80,7 @@ def test_every_way_to_write_a_term(a, sent, echoed):
         ("44=-10", 0, "A: "),
         ("44=" + "9" * 40, 0, "too large"),
         ("55=NOPE", 1, "Y: "),
-        ("54=5 114=Y", 0, "LocateReqd"),
+        ("54=5|114=Y", 0, "LocateReqd"),
         ("54=7", 0, "Side(54)"),
         ("11=" + "x" * 21, 0, "ClOrdID(11)"),
         ("11=a,b", 0, "ClOrdID(11)"),
@@ -90,7 +91,7 @@ def test_every_way_to_write_a_term(a, sent, echoed):
     ],
 )
 def test_valid_fix_that_is_no_valid_order_gets_a_report(a, fields, code, text):
-    a.send("D", f"11=a|{fields.replace(' 114', '|114')}")
+    a.send("D", f"11=a|{fields}")
     assert "(Rule " in a.gets("8", f"150=8 39=8 37=NONE 151=0 14=0 103={code}", saying=text)[58]
 
 

@@ -1,13 +1,16 @@
 """A journal's events as flat records, for `edgxsim replay`."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields
 from enum import Enum
 from functools import cache
+from itertools import chain
 from typing import Any, Final
 
-from edgxsim import days
+from edgxsim import days, recovery
+from edgxsim.journal import Segment
+from edgxsim.venue import Venue
 from exchange import events
 from exchange.commands import NewOrder
 from exchange.events import Event
@@ -16,6 +19,8 @@ from exchange.ids import format_execution_id, format_order_id
 from exchange.prices import format_price
 from exchange.reasons import Note, Reason
 from exchange.terms import Instructions
+from marketdata.feeds import Feeds
+from marketdata.settings import FeedSettings
 
 Entry = dict[str, Any]
 
@@ -81,7 +86,7 @@ def _stated(instructions: Instructions) -> Entry:
     return {f"asked_{key}": value for key, value in _entry(instructions, stated).items()}
 
 
-def describe(event: Event) -> Entry:
+def _describe(event: Event) -> Entry:
     when = {"date": str(days.date_at(event.time_ns)), "time": days.format_time(event.time_ns)}
     entry = when | {"event": _snake_case(type(event).__name__)} | _entry(event, _field_names(event))
     return (
@@ -89,39 +94,33 @@ def describe(event: Event) -> Entry:
     )
 
 
-def select(
-    batches: Iterable[list[Event]], symbol: str | None, order: str | None
-) -> Iterator[Entry]:
-    """The events of one symbol or one order, or all. `order` is an OrderID or a ClOrdID."""
-    order_ids: set[str] = set()
-    displays: dict[str, str] = {}
-    for batch in batches:
-        for event in batch:
-            entry = describe(event)
-            _name_symbol(entry, displays)
-            if order and not _concerns(entry, order, order_ids):
-                continue
-            if not symbol or entry.get("symbol") == symbol:
-                yield entry
+def entries(segment: Segment) -> Iterator[Entry]:
+    header, records = recovery.read_segment(segment)
+    venue = Venue(header.setup, Feeds(FeedSettings()))
+    batches = recovery.replay(venue, segment, header, records)
+    symbols: dict[str, str] = {}  # of the displays, whose later events have only an id
+    for event in chain.from_iterable(batches):
+        entry = _describe(event)
+        kind, display_id = entry["event"], entry.get("display_id", "")
+        if kind == "displayed":
+            symbols[display_id] = entry["symbol"]
+        elif kind.startswith("display_"):
+            entry["symbol"] = symbols[display_id]
+        if kind == "display_removed" or (kind == "traded" and not entry["display_left"]):
+            symbols.pop(display_id, None)
+        yield entry
 
 
-def _name_symbol(entry: Entry, displays: dict[str, str]) -> None:
-    """Later events of a display have only its id."""
-    kind, display_id = entry["event"], entry.get("display_id", "")
-    if kind == "displayed":
-        displays[display_id] = entry["symbol"]
-    elif kind.startswith("display_"):
-        entry["symbol"] = displays[display_id]
-    if kind == "display_removed" or (kind == "traded" and not entry["display_left"]):
-        displays.pop(display_id, None)
+def of_order(read: Callable[[], Iterator[Entry]], name: str) -> Iterator[Entry]:
+    """This reads twice, as a replace can give an order the name long after its first event."""
+    ids = {name, *(entry.get("order_id") for entry in read() if _names(entry, name))} - {None}
+    for entry in read():
+        if entry.get("order_id") in ids:
+            ids.add(entry.get("display_id", name))  # a reserve's refill has a new one
+            yield entry
+        elif entry.get("display_id") in ids or _names(entry, name):
+            yield entry
 
 
-def _concerns(entry: Entry, order: str, order_ids: set[str]) -> bool:
-    """Once a name has led to an order, its later names and its displays lead there too."""
-    ids = {entry[key] for key in ("order_id", "display_id") if key in entry}
-    names = (entry.get(key) for key in ("client_order_id", "request_id", "original_id"))
-    if order in names or order in ids or ids & order_ids:
-        if "session" in entry:
-            order_ids |= ids
-        return True
-    return False
+def _names(entry: Entry, name: str) -> bool:
+    return any(entry.get(key) == name for key in ("client_order_id", "request_id", "original_id"))

@@ -7,7 +7,7 @@ import structlog
 from edgxsim import days
 from edgxsim.journal import Journal, JournalError, Record, Segment
 from edgxsim.settings import Settings
-from edgxsim.setup import Header, Setup, Start, start_time_ns
+from edgxsim.setup import RELEASE, Header, Setup, Start, start_time_ns
 from edgxsim.symbols import BUILT_IN_SYMBOLS, load_symbols
 from edgxsim.values import NOW
 from edgxsim.venue import Venue
@@ -49,10 +49,8 @@ def replay(
     except Exception as error:
         raise JournalError(
             f"{segment.path} does not replay at {days.format_moment(venue.market_ns)} ({error!r}); "
-            "use the release that wrote it"
+            f"use edgxsim {header.release}, which wrote it"
         ) from error
-    if segment.torn_bytes:
-        log.warning("dropped a torn last record", file=str(segment.path), bytes=segment.torn_bytes)
 
 
 def restore(venue: Venue, segment: Segment) -> None:
@@ -63,6 +61,8 @@ def restore(venue: Venue, segment: Segment) -> None:
             f"{segment.path} was written under another configuration: {difference}. "
             "Put that back, or use an empty --data-dir"
         )
+    if header.release != RELEASE:
+        log.warning("another release wrote the journal; its rules may differ", by=header.release)
     for _ in replay(venue, segment, header, records):
         pass
 
@@ -73,6 +73,8 @@ def go_live(venue: Venue, journal: Journal | None, settings: Settings) -> None:
         venue.open(journal)
         return
     journal.resume(journal.latest)
+    if torn_bytes := journal.latest.torn_bytes:
+        log.warning("dropped a torn last record", file=str(journal.latest.path), bytes=torn_bytes)
     venue.resume(journal)
     if settings.time == NOW and settings.date is None and venue.clock.rate == 1:
         venue.set_clock(lambda present_ns: max(present_ns, venue.wall_ns), None)

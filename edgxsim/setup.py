@@ -4,7 +4,8 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from datetime import date
-from typing import Any, Literal, Self
+from importlib.metadata import version
+from typing import Any, Final, Literal, Self
 
 from edgxsim import days
 from exchange.carryover import Carryover
@@ -12,6 +13,8 @@ from exchange.prices import format_price
 from exchange.symbols import Symbol
 from exchange.terms import Fees
 from gateway.settings import PortSettings
+
+RELEASE: Final = version("edgxsim")
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,10 +115,12 @@ class Header:
     start: Start
     carryover: Carryover | None
     gateway: dict[str, Any]
+    release: str = RELEASE  # that wrote it
 
     def encode(self) -> bytes:
         return encode_json(
             {
+                "release": self.release,
                 "setup": self.setup.to_json(),
                 "start": asdict(self.start),
                 "carryover": self.carryover and asdict(self.carryover),
@@ -131,6 +136,7 @@ class Header:
             start=Start(**stored["start"]),
             carryover=Carryover(**stored["carryover"]) if stored["carryover"] else None,
             gateway=stored["gateway"],
+            release=stored["release"],
         )
 
 

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,12 +19,9 @@ def replay(
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object a line.")] = False,
 ) -> None:
     """Replay a journal and print its events. It changes nothing, and the venue may be running."""
-    from edgxsim import eventlog, recovery
+    from edgxsim import eventlog
     from edgxsim.journal import JournalError, segments
     from edgxsim.logs import configure_logs
-    from edgxsim.venue import Venue
-    from marketdata.feeds import Feeds
-    from marketdata.settings import FeedSettings
 
     configure_logs("console", "warning")
     render = json.dumps if as_json else _line
@@ -32,11 +30,12 @@ def replay(
         if not found:
             raise JournalError(f"{folder} holds no journal")
         for segment in found:
-            header, records = recovery.read_segment(segment)
-            venue = Venue(header.setup, Feeds(FeedSettings()))
-            batches = recovery.replay(venue, segment, header, records)
-            for entry in eventlog.select(batches, symbol and symbol.upper(), order):
-                print(render(entry))
+            read = partial(eventlog.entries, segment)
+            for entry in eventlog.of_order(read, order) if order else read():
+                if not symbol or entry.get("symbol") == symbol.upper():
+                    print(render(entry))
+            if segment.torn_bytes:
+                typer.echo(f"edgxsim: {segment.path} ends in a torn record, left out", err=True)
         sys.stdout.flush()
     except JournalError as error:
         typer.echo(f"edgxsim: {error}", err=True)

@@ -8,13 +8,14 @@ from pydantic import AfterValidator, Field, model_validator
 
 from edgxsim import values
 from edgxsim.values import NUMBER, Fields, one_of
+from exchange.hours import SECOND_NS
 from exchange.prices import MAX_PRICE, format_price
+from exchange.rules.away_markets import MAX_LATENCY_NS
 from exchange.terms import Side, TimeInForce
 
 DEFAULT_PAGE: Final = 1_000
 MAX_PAGE: Final = 10_000
 MAX_SIZE: Final = 999_999_999
-MAX_LATENCY_SECONDS: Final = 86_400
 
 
 def _in_range(price: int) -> int:
@@ -68,7 +69,7 @@ class Print(Fields):
 
 class MarketChange(Fields):
     fills: bool | None = None
-    latency: Annotated[Decimal, Field(ge=0, le=MAX_LATENCY_SECONDS)] | None = None
+    latency: Annotated[Decimal, Field(ge=0, le=MAX_LATENCY_NS // SECOND_NS)] | None = None
 
 
 class Bands(Fields):

@@ -1,0 +1,84 @@
+"""The sample journal of format 1 (see make_journal.py), which every release must open."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+import typer
+
+from edgxsim.commands.replay import replay
+from tests.edgxsim.rig import Client, as_first_sent, edgxsim
+
+SAMPLE = Path(__file__).with_name("journal-format-1")
+# The terms that a client books. A later release may word a text better, or add a field.
+BOOKED = 35, 34, 52, 56, 37, 11, 17, 150, 39, 54, 55, 38, 32, 31, 14, 151, 6, 60
+
+
+def booked(report):
+    return {str(tag): report.get(tag) or report.get(str(tag)) for tag in BOOKED}
+
+
+async def test_a_venue_resumes_from_it_and_resends_what_its_clients_saw(serve, tmp_path):
+    venue = serve("--data-dir", shutil.copytree(SAMPLE, tmp_path / "data"))
+    clock, book = venue.get("/clock"), venue.get("/symbols/ZVZZT")
+    assert (clock["date"], clock["time"], clock["rate"]) == ("2016-06-01", "10:00:00.000", 0)
+    assert (book["nbbo"], book["asks"]) == ({"bid": "10.01", "ask": "10.07"}, [])
+    assert [
+        (bid["client_order_id"], bid["leaves"], bid["ranked_price"]) for bid in book["bids"]
+    ] == [*(("peg", 100, "10.04"), ("a2", 300, "10.01"))]
+    resent = []
+    for name in "BROKER1", "BROKER2", "DROP1":
+        client = Client(name)
+        client.next_out = venue.get(f"/sessions/{name}")["next_in"]
+        await (await client.connect(venue)).resend_all()
+        client.cut()
+        resent += [booked(as_first_sent(report)) for report in client.reports.values()]
+    seen = [
+        booked(json.loads(line)) for line in (SAMPLE / "reports.jsonl").read_text().splitlines()
+    ]
+    [cancelled_on_disconnect] = [report for report in resent if report not in seen]
+    assert (cancelled_on_disconnect["11"], cancelled_on_disconnect["150"]) == ("d", "4")
+    assert [report for report in resent if report in seen] == seen
+
+
+def test_replay_prints_the_same_on_every_run():
+    first, second = edgxsim("replay", SAMPLE), edgxsim("replay", SAMPLE)
+    assert (first.returncode, first.stderr, first.stdout) == (0, "", second.stdout)
+    assert first.stdout.startswith("2016-05-31 10:00:00.000 started ")
+    [early, _] = [line for line in first.stdout.splitlines() if " traded " in line]
+    assert early.startswith("2016-06-01 07:30:00.000 traded ")
+    assert " price=10.00 size=100 kind=regular extended_hours=true " in early
+
+
+@pytest.fixture(autouse=True)
+def keep_this_process_logs(monkeypatch):
+    monkeypatch.setattr("edgxsim.logs.configure_logs", lambda *_: None)
+
+
+@pytest.fixture
+def replayed(capsys):
+    def replayed(**options):
+        replay(SAMPLE, as_json=True, **options)
+        return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+    return replayed
+
+
+def test_any_of_an_orders_names_finds_its_whole_life(replayed):
+    life = replayed(order="a")
+    assert [entry["event"] for entry in life if "session" in entry] == [
+        *("accepted", "filled", "replaced", "priced")
+    ]
+    assert replayed(order="a2") == replayed(order=life[0]["order_id"]) == life
+
+
+def test_a_symbol_has_its_own_events(replayed):
+    assert {entry["event"] for entry in replayed(symbol="ibm")} == {"status_changed"}
+    assert "display_removed" in {entry["event"] for entry in replayed(symbol="ZVZZT")}
+
+
+def test_a_folder_without_a_journal_is_refused(tmp_path, capsys):
+    with pytest.raises(typer.Exit):
+        replay(tmp_path)
+    assert capsys.readouterr().err == f"edgxsim: {tmp_path} holds no journal\n"

@@ -87,7 +87,9 @@ class Actor:
                 state = "" if self.session.is_connected else ": it is not connected"
                 raise nothing_came(f"{self._name} got nothing{state}", message_type, fields)
         message = inbox.popleft()
-        check_message(f"{self._name} got another message", message_type, fields, message, variables)
+        check_message(
+            f"{self._name} got a different message", message_type, fields, message, variables
+        )
         return message
 
     def expect_nothing(self) -> None:

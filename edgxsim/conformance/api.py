@@ -54,7 +54,6 @@ class ControlApi:
         try:
             status, answer = self._exchange(method, self._prefix + path, content)
         except (OSError, HTTPException, ValueError) as error:
-            self.close()
             hint = "; `edgxsim serve` starts one" * isinstance(error, ConnectionRefusedError)
             raise VenueError(
                 f"cannot reach a venue at {self.url}: {describe(error)}{hint}"
@@ -78,9 +77,13 @@ class ControlApi:
         self._connection.close()
 
     def _exchange(self, method: str, path: str, content: bytes | None) -> tuple[int, bytes]:
-        self._connection.request(method, path, content, self._headers)
-        response = self._connection.getresponse()
-        return response.status, response.read()
+        try:
+            self._connection.request(method, path, content, self._headers)
+            response = self._connection.getresponse()
+            return response.status, response.read()
+        except BaseException:  # Ctrl-C too: the calls that tidy up need a fresh connection
+            self.close()
+            raise
 
 
 def escape(value: object) -> str:

@@ -66,7 +66,7 @@ class Feed:
         if expected is None:
             rows = [Row(key, "", str(value)) for key, value in received.items()]
             raise CheckError(f"{self._name} has one more {stream} waiting", rows)
-        check_values(f"{self._name} has another {stream}", expected, received, variables)
+        check_values(f"{self._name} has a different {stream}", expected, received, variables)
 
     def skip(self) -> None:
         self._catch_up()

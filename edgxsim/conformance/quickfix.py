@@ -139,7 +139,7 @@ def compare(expected: str, received: str, patterns: Patterns) -> None:
         # Any difference shows in BodyLength too, which says least about it.
         first = next((row for row in wrong if row.name != _label("9")), wrong[0])
         raise CheckError(
-            f"got another message: {first.name} is {first.received}, not {first.expected}", rows
+            f"got a different message: {first.name} is {first.received}, not {first.expected}", rows
         )
 
 

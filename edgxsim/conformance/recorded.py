@@ -11,6 +11,7 @@ _DIRECTIONS = {"in": Direction.TO_VENUE, "out": Direction.FROM_VENUE, "dropped":
 
 class Recorded(NamedTuple):
     number: int
+    sequence: int | None
     time: str
     entry: Entry
     message: Message
@@ -24,5 +25,5 @@ def read_recorded(api: ControlApi, session: str, after: int = -1) -> list[Record
             fields = tuple((field["tag"], field["value"]) for field in each["fields"])
             message = Message(each["type"], fields)
             entry = Entry(session, _DIRECTIONS[each["direction"]], message)
-            recorded.append(Recorded(each["index"], each["time"], entry, message))
+            recorded.append(Recorded(each["index"], each["sequence"], each["time"], entry, message))
     return recorded

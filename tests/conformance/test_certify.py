@@ -65,7 +65,6 @@ OMISSIONS = [
     ("ignores test requests", "Answers a test request", "CLIENT sends Heartbeat 112=$id"),
     ("makes up a TestReqID", "Answers a test request", "TestReqID(112) is mine"),
     ("misses gaps", "Notices a gap", "CLIENT sends ResendRequest"),
-    ("ignores resend requests", "request for an order", "CLIENT sends * 34=$first 43=Y"),
 ]
 
 
@@ -77,6 +76,17 @@ def test_a_flaw_fails_its_step(certify, venue, tmp_path, flaw, step, reason):
     failure = ElementTree.parse(tmp_path / "junit.xml").find(".//failure").text
     assert reason in failure and told["reason"] in failure
     assert reason in (tmp_path / "report.html").read_text()
+
+
+def test_an_ignored_resend_request_fails_its_step_and_not_the_next(certify, venue):
+    assert (
+        certify("session", "-k", "duplicate", flaw="ignores resend requests", timeout=3).code == 1
+    )
+    steps = venue.get("/certification")["steps"]
+    assert [(step["title"][:17], step["reason"]) for step in steps] == [
+        ("Answers a request", "BROKER1 sent nothing in 3 s"),
+        ("Counts a duplicat", None),
+    ]
 
 
 def test_a_test_request_that_falls_into_a_gap_is_sent_again(certify, venue, tmp_path):

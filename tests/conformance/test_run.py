@@ -154,6 +154,15 @@ def test_what_stops_a_run_is_one_line_and_exit_code_2(command, venue, play, tmp_
             assert (ran.code, cause in ran.output) == (2, True), ran.output
 
 
+def test_a_run_that_is_cut_short_does_not_look_green_in_its_report(play, tmp_path):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        options = "--fix", f"127.0.0.1:{unused.getsockname()[1]}", "--junit", tmp_path / "j.xml"
+        play("scenario A\nhalt IBM\nscenario B\nBROKER1 logs on\nscenario C\nhalt IBM", *options)
+    cases = ElementTree.parse(tmp_path / "j.xml").iterfind(".//testcase")
+    assert [[child.tag for child in case] for case in cases] == [[], ["failure"], ["skipped"]]
+
+
 class Page(HTMLParser):
     def __init__(self, text):
         super().__init__()

@@ -75,6 +75,7 @@ class Certifier(Player):
             return super().play(scenario)
         finally:
             watcher.inject("clear")
+            watcher.close_gap()
             now = watcher.state()["settings"]
             if changed := {key: value for key, value in settings.items() if now[key] != value}:
                 api.request("PATCH", watcher.path, changed)

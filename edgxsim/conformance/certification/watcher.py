@@ -40,6 +40,7 @@ class Watcher:
         self._stage = stage
         self._timeout_seconds = timeout_seconds
         self._last_number = -1
+        self._last_sequence = 0  # of the client's latest new message
         self._sent: deque[Message] = deque()
         self._got: deque[Message] = deque()
         self._logon: Message | None = None
@@ -72,7 +73,7 @@ class Watcher:
             cause = f" in {self._timeout_seconds:g} s; the venue's log tells why it refuses a Logon"
             raise CheckError(f"{self.session} did not log on{cause}")
         if self._logon:
-            self._check("sent another Logon", LOGON, fields, self._logon, variables)
+            self._check("sent a different Logon", LOGON, fields, self._logon, variables)
 
     def expect_disconnect(self) -> None:
         def has_left(state: Any) -> bool:
@@ -105,6 +106,13 @@ class Watcher:
     def inject(self, fault: str) -> None:
         self._stage.api.request("POST", "/faults", {"target": self.session, "kind": fault})
 
+    def close_gap(self) -> None:
+        """Stop waiting for what the client has failed to send again."""
+        self._read()
+        state = self.state()
+        if state["connected"] and state["next_in"] <= self._last_sequence:
+            self._stage.api.request("PATCH", self.path, {"next_in": self._last_sequence + 1})
+
     def check_nothing_more_sent(self) -> None:
         self._read()
         unasked = (each for each in self._sent if not _is_routine(each, "", ()))
@@ -132,7 +140,7 @@ class Watcher:
             ending = state["last_disconnect"] if not state["connected"] else None
             cause = f"and is disconnected: {ending['text']}" if ending else f"in {seconds:g} s"
             raise nothing_came(f"{self.session} {verb} nothing {cause}", message_type, fields)
-        self._check(f"{verb} another message", message_type, fields, queue.popleft(), variables)
+        self._check(f"{verb} a different message", message_type, fields, queue.popleft(), variables)
 
     def _check(
         self,
@@ -163,6 +171,8 @@ class Watcher:
         for each in read_recorded(self._stage.api, self.session, self._last_number):
             self._last_number, message = each.number, each.message
             from_client = each.entry.direction is Direction.TO_VENUE
+            if from_client and each.sequence and message.get(43) != "Y":
+                self._last_sequence = each.sequence
             awaited, test_id = self._awaited_test_ids, message.get(112)
             if awaited is not None and message.type == TEST_REQUEST and not from_client:
                 awaited.add(test_id)

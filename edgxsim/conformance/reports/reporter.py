@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from rich.text import Text
 
-from edgxsim.conformance.errors import printable
+from edgxsim.conformance.errors import CheckError, VenueError, printable
 from edgxsim.conformance.quickfix import Definition
 from edgxsim.conformance.reports.html import render_html
 from edgxsim.conformance.reports.junit import render_junit
@@ -51,6 +52,13 @@ class Reporter:
         try:
             with self._progress:
                 yield
+        except VenueError as error:  # a report of passed and skipped alone would look green
+            for index, result in enumerate(self.results):
+                if result.outcome is Outcome.NOT_RUN:
+                    lost = CheckError(str(error))
+                    self.results[index] = replace(result, outcome=Outcome.FAILED, error=lost)
+                    break
+            raise
         finally:
             self._write()
             style = "bold green" if self.all_passed else "bold red"

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any, Final
 
 from fastapi import FastAPI, Request, Response
@@ -15,6 +14,7 @@ from edgxsim.control.console import routes as console
 from edgxsim.control.guard import Guard, problem
 from edgxsim.journal import JournalError
 from edgxsim.settings import Settings
+from edgxsim.setup import RELEASE
 from edgxsim.values import complaint
 from edgxsim.venue import Venue
 from exchange.reasons import NotFoundError, RefusedError
@@ -34,7 +34,7 @@ class Health:
 def create_app(venue: Venue, settings: Settings, ports: dict[str, int]) -> ASGIApp:
     app = FastAPI(
         title="edgxsim control API",
-        version=version("edgxsim"),
+        version=RELEASE,
         # FastAPI's two documentation pages load their scripts from the internet.
         docs_url=None,
         redoc_url=None,

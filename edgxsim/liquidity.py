@@ -28,7 +28,9 @@ from exchange.symbols import DARK
 from exchange.terms import Instructions, Routing, SessionIndicator, Side, TimeInForce
 from exchange.views import QuoteView, SymbolView
 
-LONGEST_FULL_STEP_NS: Final = 5 * MINUTE_NS
+# A longer step of the clock leaves turns out, as does any step of a clock too fast to keep up with.
+_LONGEST_FULL_STEP_NS: Final = 5 * MINUTE_NS
+_FASTEST_FULL_RATE: Final = 100
 
 
 class _Tier(NamedTuple):
@@ -103,13 +105,14 @@ class Liquidity:
     def next_ns(self) -> int:
         return self._turns[0][0] if self._turns else _NEVER_NS
 
-    def commands(self, until_ns: int) -> Iterator[Command]:
+    def commands(self, until_ns: int, rate: float) -> Iterator[Command]:
         """What is due, in time order. Each must be applied before the next is asked for."""
         step_ns, now_ns = until_ns - self.next_ns, 0
+        is_hurried = step_ns > _LONGEST_FULL_STEP_NS or rate > _FASTEST_FULL_RATE
         while self.next_ns <= until_ns:
             time_ns, _, index, number, maker = heapq.heappop(self._turns)
             session = self._sessions[index]
-            if step_ns > LONGEST_FULL_STEP_NS and time_ns > self._start_ns:
+            if is_hurried and time_ns > self._start_ns:
                 kept = maker.turn_kept(session, number, step_ns, until_ns)
                 if kept > number:
                     self._plan(maker, index, kept)
@@ -183,6 +186,8 @@ class _Maker:
     def turn_kept(self, session: _Session, number: int, step_ns: int, until_ns: int) -> int:
         """In a long jump: a session's first turn, its last, and some in between."""
         last = self.turn_by(session, min(until_ns, session.end_ns - 1))
+        if not self.tier.period_ns:
+            return int(session.end_ns <= min(until_ns, self._exchange.hours.open_ns))
         if not self.tier.samples:
             return number and last
         every = step_ns // (self.tier.period_ns * self.tier.samples) + 1

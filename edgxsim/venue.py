@@ -148,7 +148,7 @@ class Venue:
 
     def _fire_timers(self) -> None:
         if self._liquidity and self._liquidity.next_ns <= self.market_ns:
-            for command in self._liquidity.commands(self.market_ns):
+            for command in self._liquidity.commands(self.market_ns, self.clock.rate):
                 self.apply(command)
         self.apply(AdvanceClock(self.market_ns))
         self._must_record = True

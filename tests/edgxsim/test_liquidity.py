@@ -130,6 +130,14 @@ def test_long_jumps_arrive_at_the_same_market():
     assert whole.go("10:00", day=2).picture() == stepped.go("07:00", "10:00", day=2).picture()
 
 
+def test_a_fast_clock_leaves_turns_out_of_the_same_market():
+    fast, frozen = Market().opened(), Market().opened().go("10:04")
+    fast.wall_clock = lambda: fast.wall_ns
+    fast.set_clock(lambda now_ns: now_ns, 3_600)
+    assert fast.go("10:04").picture() == frozen.picture()
+    assert len(fast.seen) < len(frozen.seen) / 2
+
+
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_a_whole_day_is_orderly_at_any_price(rulebook):
     closes = 1, 3, 5_000, 9_990, 10_000, 10_100, 2_100_000, MAX_PRICE
@@ -147,6 +155,10 @@ def test_a_long_list_of_symbols_costs_a_few_events_each():
     symbols = tuple(Symbol(f"Z{row}", "NYSE", 200_000) for row in range(1_000))
     market = Market("09:00", symbols=symbols).opened().go("15:00")
     assert len(market.seen) < 40 * len(symbols)
+    stepped = Market("06:00", symbols=symbols[:210]).opened().go("08:00", "09:30", "15:00")
+    assert (
+        stepped.picture() == Market("06:00", symbols=symbols[:210]).opened().go("15:00").picture()
+    )
     for name in "Z0", "Z100", "Z999":
         assert market.enter(name, Side.BUY)().filled == 100
 

@@ -106,7 +106,7 @@ def check(market: Market, book: Book, terms: NewOrder, how: Handling, rules: Por
     if book.halt or not (market.regular_hours and book.opened):
         _check_time(market, book, how)
     if not rules.extended_hours and _could_trade_in_extended_hours(market, how):
-        text = "the port has extended_hours off, and this order could trade then; send it as RHO"
+        text = "the port has extended_hours off, and this order could trade outside regular hours"
         raise bad_terms(text, "3.21")
 
 
@@ -139,19 +139,20 @@ def _check_time(market: Market, book: Book, how: Handling) -> None:
     is_market = instructions.order_type is OrderType.MARKET
     is_strict = market.rulebook.refuses_early_post_only_and_iso
     start_ns, open_ns = hours.start_ns, hours.open_ns
+    hours_rule = "11.1(a)(1)"
     earliest = (
-        (is_market and not is_rho, open_ns, "a market order other than RHO"),
-        (how.immediate, how.from_ns, f"an {instructions.time_in_force} order"),
-        (how.is_iso and how.waits_for_opening, open_ns, "an ISO for Regular Trading Hours"),
-        (how.is_iso and is_strict, start_ns, "an ISO"),
-        (how.post_only and is_strict, start_ns, "a Post Only order"),
-        (how.minimum and is_rho, start_ns, "an RHO order with a minimum quantity"),
-        (how.peg is _MAKER_PEG, start_ns, "a Market Maker Peg"),
+        (is_market and not is_rho, open_ns, "a market order other than RHO", "11.8(a)(5)"),
+        (how.immediate, how.from_ns, f"an {instructions.time_in_force} order", hours_rule),
+        (how.is_iso and how.waits_for_opening, open_ns, "a regular-hours ISO", "11.7(a)(1)"),
+        (how.is_iso and is_strict, start_ns, "an ISO", hours_rule),
+        (how.post_only and is_strict, start_ns, "a Post Only order", hours_rule),
+        (how.minimum and is_rho, start_ns, "an RHO order with a minimum quantity", hours_rule),
+        (how.peg is _MAKER_PEG, start_ns, "a Market Maker Peg", "11.8(e)(7)"),
     )
-    for applies, from_ns, name in earliest:
+    for applies, from_ns, name, rule in earliest:
         if applies and now_ns < from_ns:
             text = f"{name} is not accepted before {hours.clock(from_ns)}"
-            raise _rejection(Code.TOO_EARLY, text, "11.1(a)(1)")
+            raise _rejection(Code.TOO_EARLY, text, rule)
     if book.halt and (how.immediate or how.post_only or how.minimum):
         text = f"{book.name} is halted: no IOC, FOK, Post Only or minimum quantity is accepted"
         raise _rejection(Code.HALTED, text, "11.7(e)")

@@ -203,7 +203,7 @@ def report_move(market: Market, order: Order, note: Note | None, repriced: bool)
 def locks_book(order: Order) -> Reason:
     if order.handling.post_only:
         text = f"Post Only {order.describe()} would remove liquidity"
-        return Reason(Code.WOULD_REMOVE, text, "11.6(n)(4)")
+        return Reason(Code.WOULD_REMOVE, text, "11.8(c)(1)" if order.iso else "11.6(n)(4)")
     price = format_price(abs(order.side.contra.top))
     text = f"the {order.describe()} would lock or cross EDGX's {price}, which it may not trade with"
     return Reason(Code.WOULD_LOCK, text, "11.10(f)")

@@ -13,8 +13,10 @@ from exchange.terms import (
     Instructions,
     OrderType,
     Peg,
+    Repricing,
     Routing,
     RoutingOption,
+    SessionIndicator,
     TimeInForce,
     Visibility,
 )
@@ -45,14 +47,26 @@ _NEVER_DISPLAYED: Final = (*MIDPOINT_PEGS, Peg.SUPPLEMENTAL)
 # A term, the terms that it cannot go with, and the rule that says so.
 _CLASHES: Final[tuple[tuple[str, tuple[str, ...], str], ...]] = (
     (_ISO, (TimeInForce.FOK, OrderType.MARKET, OrderType.PEGGED, *STOPS), "11.8(c)"),
-    (_DISCRETION, (Routing.POST_ONLY, TimeInForce.IOC, *AT_MARKET, OrderType.PEGGED), "11.6(d)"),
+    (_DISCRETION, (Routing.POST_ONLY,), "11.8(b)"),
+    (_DISCRETION, (TimeInForce.IOC, *AT_MARKET, OrderType.PEGGED), "11.6(d)"),
     (_RESERVE, (Visibility.HIDDEN, *_NEVER_DISPLAYED), "11.6(m)"),
     (Routing.POST_ONLY, (*IMMEDIATE, *AT_MARKET), "11.6(n)(4)"),
-    (Routing.POST_ONLY, (Peg.MIDPOINT_MATCH, Peg.SUPPLEMENTAL), "11.6(n)(4)"),
+    (Routing.POST_ONLY, (Peg.MIDPOINT_MATCH,), "11.8(d)"),
+    (Routing.POST_ONLY, (Peg.SUPPLEMENTAL,), "11.8(f)"),
     (Visibility.DISPLAYED, _NEVER_DISPLAYED, "11.6(e)"),
     (Visibility.HIDDEN, (Peg.MARKET_MAKER,), "11.8(e)"),
     (_OFFSET, (*_NEVER_DISPLAYED, Peg.MARKET_MAKER), "11.6(j)"),
 )
+
+# Where the terms that some rulebook lacks are defined.
+_RULES: Final[dict[object, str]] = {
+    SessionIndicator: "11.1(a)(1)",
+    Repricing: "11.6(l)",
+    Routing.SUPER_AGGRESSIVE_ODD_LOT: "11.6(n)(2)",
+    TimeInForce: "11.6(q)",
+    Peg: "11.8(d)",
+    **dict.fromkeys((Routing, RoutingOption, Delivery), "11.11(g)"),
+}
 
 _Check = Callable[[Instructions], object]
 # What is wrong when a test holds, and its rule.
@@ -163,9 +177,8 @@ def check(rulebook: Rulebook, instructions: Instructions) -> None:
 
 def check_offered(rulebook: Rulebook, term: StrEnum) -> None:
     if term in rulebook.lacks:
-        is_routing = isinstance(term, Routing | RoutingOption | Delivery)
         text = f"the {rulebook.name} rulebook has no {term}"
-        raise bad_terms(text, "11.11(g)" if is_routing else "11.6")
+        raise bad_terms(text, _RULES.get(term) or _RULES[type(term)])
 
 
 def check_price(name: str, price: int) -> None:

@@ -47,10 +47,10 @@ def away_lock(side: BookSide) -> int:
 
 
 def cancels_back(rulebook: Rulebook, order: Order) -> bool:
-    """Rule 11.6(b). An odd lot that is not hidden cannot elect it."""
+    """Rule 11.6(b). An odd lot cannot elect it."""
     return (
         order.repricing is Repricing.CANCEL_BACK
-        and (order.handling.hidden or not order.odd_lot)
+        and not order.odd_lot
         and (order.place is not BOOK or rulebook.cancels_back_after_entry)
     )
 

@@ -42,5 +42,5 @@ def _draw_display_size(market: Market, order: Order) -> int:
     floor, spread = order.handling.max_floor, order.handling.instructions.replenishment_range
     if not spread:
         return floor or order.leaves
-    lot = ROUND_LOT if floor % ROUND_LOT == spread % ROUND_LOT == 0 else 1
+    lot = ROUND_LOT if market.rulebook.reserve_in_round_lots else 1
     return max(lot, floor + lot * market.random.randint(-spread // lot, spread // lot))

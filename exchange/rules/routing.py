@@ -143,6 +143,7 @@ def come_back(market: Market, order: Order, trip: Trip) -> None:
     trip.resting_at, trip.auction, trip.recalled = None, None, False
     if order.place is not DONE:
         placement.take_off(order)
+        order.received = next(market.stamps)
         market.note(order, _RETURNED)
     elif not trip.request:
         return

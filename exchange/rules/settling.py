@@ -28,6 +28,7 @@ from exchange.state.order import BOOK, DONE, Order, Place, Prices
 from exchange.state.ranking import TIER_BITS, TIER_MASK, BookSide
 
 _by_time: Final = attrgetter("stamp")
+_Change = tuple[Order, Prices | Note | Reason]
 
 
 class _Move(NamedTuple):
@@ -97,11 +98,9 @@ def _prices_of(order: Order) -> tuple[int | None, ...]:
     return order.ranked, order.display, order.reach, tier, order.ceiling, order.slid
 
 
-def _find_changes(
-    market: Market, book: Book, fell_back: set[Order]
-) -> list[tuple[Order, Prices | Note | Reason]]:
+def _find_changes(market: Market, book: Book, fell_back: set[Order]) -> list[_Change]:
     """In the book's order of priority, which orders that move together keep."""
-    changes: list[tuple[Order, Prices | Note | Reason]] = []
+    changes: list[_Change] = []
     for side in (book.bids, book.asks):
         contra, watchlist = side.contra, side.watchlist
         near = min(side.midpoint() or -contra.best, -contra.top, side.band)
@@ -121,7 +120,20 @@ def _find_changes(
                 changes.append((order, prices))
     changes.sort(key=lambda change: _priority(change[0]))
     sides = ([c for c in changes if c[0].side is side] for side in (book.bids, book.asks))
-    return list(merge(*sides, key=lambda change: change[0].stamp))
+    return list(merge(*map(_hiders_by_receipt, sides), key=lambda change: change[0].stamp))
+
+
+def _hiders_by_receipt(changes: list[_Change]) -> list[_Change]:
+    """Rule 11.6(l)(1)(B): these rank among themselves as they were received, or returned."""
+    places = [
+        at
+        for at, (order, _) in enumerate(changes)
+        if order.repricing in repricing.HIDING and order.slid
+    ]
+    hiders = sorted((changes[at] for at in places), key=lambda change: change[0].received)
+    for at, change in zip(places, hiders, strict=True):
+        changes[at] = change
+    return changes
 
 
 def _priority(order: Order) -> tuple[int, int]:
@@ -134,7 +146,7 @@ def _gives_way(order: Order, prices: Prices | Note | Reason) -> bool:
     return not isinstance(prices, Prices) or prices.ranked < order.shown
 
 
-def _move_all(market: Market, changes: list[tuple[Order, Prices | Note | Reason]]) -> list[_Move]:
+def _move_all(market: Market, changes: list[_Change]) -> list[_Move]:
     moves = []
     for order, prices in changes:
         if isinstance(prices, Prices):

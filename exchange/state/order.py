@@ -125,7 +125,7 @@ class Order:
         self.leaves = terms.quantity
         self.filled = 0
         self.notional = 0
-        self.received = 0  # when it was entered; like `stamp`, a count and not a time of day
+        self.received = 0  # when it was entered or returned; like `stamp`, a count, not a time
         self.stamp = 0  # its time priority
         self.stop: int | None = None  # until it is triggered
         self.collar = UNBOUNDED

@@ -132,6 +132,7 @@ class Conversation:
     def _skip(self, garbled: Garbled) -> None:
         self.session.findings.warn(self._host.wall_ns, Finding.GARBLED_FRAME, garbled.cause)
         self._after_overrun = garbled.overran
+        self.gap.forget()  # it may have been part of the resend, which would then never end
         if garbled.too_large:
             self.log_out(Disconnect.MESSAGE_TOO_LARGE, garbled.cause)
 

@@ -290,7 +290,6 @@ DATA_AFTER_LENGTH: Final = {
     **{tag: tag + 1 for tag in (90, 95, 212, *range(348, 366, 2), 445)},
 }
 SECRET_TAGS: Final = frozenset({96, 554, 925})
-FIRST_CUSTOM_TAG: Final = 5000
 
 
 def is_defined(tag: int) -> bool:

@@ -66,9 +66,7 @@ class Findings:
         text = text[:_LONGEST_TEXT]
         self.note(wall_ns, kind, text)
         if self.counts[kind] <= MAX_LOGGED_FINDINGS:
-            log.warning(
-                kind.value, session=self._session, text=printable(text), advice=ADVICE[kind]
-            )
+            log.warning(kind.value, session=self._session, text=readable(text), advice=ADVICE[kind])
 
     def views(self) -> list[FindingView]:
         return [
@@ -90,8 +88,3 @@ def describe_rejection(message: Message) -> str:
             f": {said}" if said else "",
         )
     )
-
-
-def printable(text: str) -> str:
-    """A client's text, made unable to break a line of the log or to steer a terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in readable(text))

@@ -16,7 +16,7 @@ from exchange.reasons import NotFoundError, RefusedError
 from gateway.conversation import Conversation, State
 from gateway.disconnects import Disconnect
 from gateway.faults import FaultKind, Faults, read_fault
-from gateway.findings import Finding, printable
+from gateway.findings import Finding
 from gateway.frames import Garbled
 from gateway.host import Host
 from gateway.limits import (
@@ -32,7 +32,7 @@ from gateway.parser import Parser
 from gateway.reports import Reports
 from gateway.session import Session
 from gateway.settings import PortSettings, check_comp_id, default_mpids, read_sequence_number
-from gateway.transcript import IN, OUT
+from gateway.transcript import IN, OUT, readable
 from gateway.views import FindingView, MessageView, Progress, SessionView
 
 log = structlog.get_logger()
@@ -152,7 +152,7 @@ class Gateway:
         link.close(self._host.wall_ns)
         if link.bytes_in:  # a health probe sends nothing
             log.warning(
-                "not logged on", address=link.address, reason=reason.value, text=printable(text)
+                "not logged on", address=link.address, reason=reason.value, text=readable(text)
             )
 
     # From the program, inside its batch

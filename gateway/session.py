@@ -16,7 +16,7 @@ from exchange.commands import CancelPortOrders, ConfigurePort
 from exchange.reasons import Code, Reason
 from gateway.disconnects import Disconnect
 from gateway.faults import Faults
-from gateway.findings import Findings, printable
+from gateway.findings import Findings
 from gateway.frames import garble, wrap
 from gateway.host import Host
 from gateway.link import Link
@@ -25,7 +25,7 @@ from gateway.resend import as_duplicate
 from gateway.settings import PortSettings
 from gateway.stamps import format_iso, format_stamp
 from gateway.store import Store
-from gateway.transcript import DROPPED, Transcript
+from gateway.transcript import DROPPED, Transcript, readable
 from gateway.views import DisconnectView
 
 log = structlog.get_logger()
@@ -197,7 +197,7 @@ class Session:
     def note_disconnect(self, reason: Disconnect, text: str) -> None:
         self.disconnects[reason.value] += 1
         self.last_disconnect = DisconnectView(format_iso(self._host.wall_ns), reason.value, text)
-        log.info("disconnected", session=self.name, reason=reason.value, text=printable(text))
+        log.info("disconnected", session=self.name, reason=reason.value, text=readable(text))
 
     def snapshot(self) -> dict[str, Any]:
         return {

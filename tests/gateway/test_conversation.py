@@ -28,6 +28,15 @@ def test_a_later_gap_is_asked_for_in_its_turn(a):
     a.gets("2", "7=4")
 
 
+def test_a_resend_that_is_itself_garbled_is_asked_for_again(a):
+    a.send("0", "34=3")
+    a.gets("2", "7=2")
+    a.write(a.frame("D", "34=2 43=Y 11=a").replace(b"11=a", b"11=b"))
+    a.send("4", "34=3 43=Y 123=Y 36=4")
+    a.gets("2", "7=2")
+    a.enter("34=2 43=Y 11=a")
+
+
 def test_a_logon_that_is_too_high_is_answered_first(rig):
     client = rig.client("A")
     client.send("A", "34=5")

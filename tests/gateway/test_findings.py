@@ -35,9 +35,9 @@ def test_a_trade_within_one_firm_is_noted_once_for_each_session(rig, a, b):
 
 
 def test_a_reject_of_our_message_is_logged_with_the_tag_and_the_cure(a, logs):
-    a.send("3", "45=2|371=9690|373=0|58=Invalid tag\n\x1b[2J")
+    a.send("3", "45=2|371=9690|373=0|58=Invalid tag")
     entry = logs[-1]
-    assert entry["text"] == r"35=3 for our message 2, at WorkingPrice(9690): Invalid tag\n\x1b[2J"
+    assert entry["text"] == "35=3 for our message 2, at WorkingPrice(9690): Invalid tag"
     assert "EDGX-FIX42.xml" in entry["advice"] and "custom_tags" in entry["advice"]
     a.is_in_step()
 

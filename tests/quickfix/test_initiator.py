@@ -1,15 +1,8 @@
 import pytest
 
-from edgxsim import Venue
 from tests.quickfix.initiator import Initiator, build
 
 BUY = "35=D|21=1|55=ZVZZT|54=1|40=2"
-
-
-@pytest.fixture(scope="module")
-def edgx_venue():
-    with Venue.start() as venue:
-        yield venue
 
 
 @pytest.fixture

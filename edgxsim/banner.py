@@ -44,7 +44,7 @@ def banner(venue: Venue, settings: Settings, ports: dict[str, int]) -> str:
   FIX 4.2      {at["fix"]}, TargetCompID {setup.comp_id}
   SenderCompID {_some(senders)}
   Symbols      {_some([each.name for each in setup.symbols])}
-  Control API  http://{at["http"]}
+  Control API  http://{at["http"]}, and the console in a browser
   PITCH        {at["pitch"]}{pitch_udp}; gap proxy {ports["gap"]}, spin server {ports["spin"]}
   Tape         {at["tape"]}{tape_udp}
   Journal      {settings.data_dir or "none, so nothing outlives this process (--data-dir)"}

@@ -17,12 +17,14 @@ QUIET_SECONDS: Final = 30
 # ...or when markets that saw this many events have been discarded, or else once in this long.
 DISCARDED_EVENTS: Final = 200_000
 LONGEST_SECONDS: Final = 3_600
+BOOK_AS_EVENTS: Final = 20  # the memory of a symbol's empty book
 
 
 class Collector:
     def __init__(self, venue: Venue) -> None:
         self._venue = venue
-        self._events = self._events_at_search = venue.event_counts.total()
+        self._events = venue.event_counts.total()
+        self._unsearched_events = 0
         self._markets = venue.markets_opened
         self._seconds = self._quiet_seconds = 0
         self._owed = False
@@ -33,18 +35,20 @@ class Collector:
         venue = self._venue
         events = venue.event_counts.total()
         light = events - self._events < LIGHT_EVENTS
-        discarded = venue.markets_opened != self._markets
+        discarded = venue.markets_opened - self._markets
+        discarded_books = discarded * len(venue.setup.symbols)
+        self._unsearched_events += events - self._events + discarded_books * BOOK_AS_EVENTS
         self._events, self._markets = events, venue.markets_opened
         self._seconds += 1
         self._quiet_seconds = self._quiet_seconds + 1 if light else 0
-        self._owed |= discarded or not light
+        self._owed |= discarded > 0 or not light
         due = (
             (self._owed and self._quiet_seconds >= QUIET_SECONDS)
-            or (discarded and events - self._events_at_search >= DISCARDED_EVENTS)
+            or (discarded and self._unsearched_events >= DISCARDED_EVENTS)
             or self._seconds >= LONGEST_SECONDS
         )
         if due and venue.exchange.open_orders < LARGE_BOOK_ORDERS:
-            self._seconds, self._owed, self._events_at_search = 0, False, events
+            self._seconds, self._owed, self._unsearched_events = 0, False, 0
             gc.unfreeze()
             gc.collect()
         elif light:

@@ -18,7 +18,6 @@ def serve(config: Path | None = None, **flags: Any) -> None:
     A flag beats a variable, which beats the file.
     """
     gc.disable()  # start-up and replay make no garbage worth a search; see edgxsim/collector.py
-    from edgxsim import service
     from edgxsim.journal import JournalError
     from edgxsim.logs import configure_logs
     from edgxsim.textfiles import FileError
@@ -26,6 +25,8 @@ def serve(config: Path | None = None, **flags: Any) -> None:
 
     try:
         settings = load_settings(flags, os.environ, config)
+        from edgxsim import service
+
         configure_logs(settings.log_format, settings.log_level)
         code = service.run(settings)
     except (SettingError, FileError, JournalError, FeedError) as error:

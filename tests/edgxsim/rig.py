@@ -14,6 +14,7 @@ from pathlib import Path
 import httpx
 
 ROOT = Path(__file__).parents[2]
+SAMPLE = Path(__file__).with_name("journal-format-1")
 PATIENCE_S = 30
 ADMIN_TYPES = {"0", "1", "2", "3", "4", "5", "A"}
 FRAME = re.compile(rb"8=FIX.*?\x0110=(\d{3})\x01", re.DOTALL)

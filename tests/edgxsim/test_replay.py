@@ -2,15 +2,13 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import pytest
 import typer
 
 from edgxsim.commands.replay import replay
-from tests.edgxsim.rig import Client, as_first_sent, edgxsim
+from tests.edgxsim.rig import SAMPLE, Client, as_first_sent, edgxsim
 
-SAMPLE = Path(__file__).with_name("journal-format-1")
 # The terms that a client books. A later release may word a text better, or add a field.
 BOOKED = 35, 34, 52, 56, 37, 11, 17, 150, 39, 54, 55, 38, 32, 31, 14, 151, 6, 60
 
@@ -20,7 +18,9 @@ def booked(report):
 
 
 async def test_a_venue_resumes_from_it_and_resends_what_its_clients_saw(serve, tmp_path):
-    venue = serve("--data-dir", shutil.copytree(SAMPLE, tmp_path / "data"))
+    data = shutil.copytree(SAMPLE, tmp_path / "data")
+    (data / "000001.journal").write_text("a restart does not read the day before")
+    venue = serve("--data-dir", data)
     clock, book = venue.get("/clock"), venue.get("/symbols/ZVZZT")
     assert (clock["date"], clock["time"], clock["rate"]) == ("2016-06-01", "10:00:00.000", 0)
     assert (book["nbbo"], book["asks"]) == ({"bid": "10.01", "ask": "10.07"}, [])

@@ -193,6 +193,21 @@ def test_a_restart_at_any_moment_finds_the_same_venue(seed, tmp_path):
     trading.venue.journal.close()
 
 
+@pytest.mark.parametrize(("at", "gained_ns"), [("10:00", 0), ("now", 30 * HOUR_NS)])
+def test_time_stands_still_while_the_venue_is_down_unless_it_is_new_yorks(tmp_path, at, gained_ns):
+    settings, times = Settings.model_validate({"time": at}), []
+    first_ns = days.moment_ns(date(2016, 6, 1), 12 * HOUR_NS)
+    for wall_ns in first_ns, first_ns + 30 * HOUR_NS:
+        venue = Venue(recovery.setup_of(settings, wall_ns), HeardFeeds(), lambda now=wall_ns: now)
+        journal = Journal(tmp_path)
+        if journal.latest:
+            recovery.restore(venue, journal.latest)
+        recovery.go_live(venue, journal, settings)
+        journal.close()
+        times.append(venue.market_ns)
+    assert times[1] - times[0] == gained_ns
+
+
 def test_the_reports_of_a_reset_are_resent_as_they_were_sent(tmp_path):
     trading = Trading(1, tmp_path)
     broker = Broker(trading.venue, "BROKER1")

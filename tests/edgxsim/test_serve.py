@@ -11,7 +11,7 @@ import subprocess
 
 import pytest
 
-from tests.edgxsim.rig import ENVIRONMENT, ROOT, Client, command, edgxsim, order
+from tests.edgxsim.rig import ENVIRONMENT, ROOT, SAMPLE, Client, command, edgxsim, order
 
 FROZEN = "--date", "2016-06-01", "--rate", "0"
 QUOTE = {"bid": "9.90", "bid_size": 500, "ask": "10.10", "ask_size": 500}
@@ -112,23 +112,23 @@ async def test_a_kill_loses_nothing_and_a_torn_record_is_dropped(serve, tmp_path
     leaves.cut()
 
 
-def test_a_journal_that_cannot_be_trusted_is_refused_untouched(serve, tmp_path):
-    sound = tmp_path / "sound"
-    venue = serve(*FROZEN, "--data-dir", sound)
-    for symbol in "IBM", "GE":
-        venue.call("POST", f"/symbols/{symbol}/halt")
-    venue.kill()
-    for name, change, options, cause in (
-        ("damaged", (b'"symbol":"IBM"', b'"symbol":"IBN"'), (), "is damaged: the record at byte"),
-        ("newer", (b"journal 1\n", b"journal 2\n"), (), "has journal format 2"),
-        ("other", (b"", b""), ("--rulebook", "2015"), "rulebook is 2015 but was 2016"),
-    ):
-        folder = shutil.copytree(sound, tmp_path / name)
-        [path] = folder.iterdir()
-        path.write_bytes(path.read_bytes().replace(*change))
-        before = contents(folder)
-        line = refusal("--free-ports", "--data-dir", folder, *options)
-        assert (str(path) in line, cause in line, contents(folder)) == (True, True, before), line
+@pytest.mark.parametrize(
+    ("change", "options", "cause"),
+    [
+        ((b"44=10.01", b"44=10.02"), (), "is damaged: the record at byte"),
+        ((b"journal 1\n", b"journal 2\n"), (), "has journal format 2"),
+        ((b"", b""), ("--rulebook", "2015"), "rulebook is 2015 but was 2016"),
+    ],
+)
+def test_a_journal_that_cannot_be_trusted_is_refused_untouched(tmp_path, change, options, cause):
+    data = shutil.copytree(SAMPLE, tmp_path / "data")
+    path = data / "000002.journal"
+    path.write_bytes(path.read_bytes().replace(*change))
+    before = contents(data)
+    line = refusal("--free-ports", "--log-level", "error", "--data-dir", data, *options)
+    assert line.startswith(f"edgxsim: {path} ")
+    assert cause in line
+    assert contents(data) == before
 
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="only Linux limits another process")

@@ -38,14 +38,14 @@ class _Tier(NamedTuple):
     period_ns: int  # between turns; 0 for a quote that is set once, and again at the opening
     markets: int
     levels: int  # house orders a side
-    most_lots: int
+    lots: int  # the least size at a price; the most is under four times that
     samples: int  # turns spread over a long jump
 
 
 _TIERS: Final = (
-    _Tier(0, 2 * SECOND_NS, markets=3, levels=5, most_lots=10, samples=20),
-    _Tier(10, MINUTE_NS, markets=1, levels=2, most_lots=10, samples=0),
-    _Tier(200, 0, markets=1, levels=0, most_lots=1_000, samples=0),
+    _Tier(0, 2 * SECOND_NS, markets=3, levels=5, lots=3, samples=20),
+    _Tier(10, MINUTE_NS, markets=1, levels=2, lots=3, samples=0),
+    _Tier(200, 0, markets=1, levels=0, lots=500, samples=0),
 )
 _OTHER_MARKETS: Final = ("ARCA", "BATS", "NASDAQ")
 _EXTENDED_HOURS_SLOWDOWN: Final = 3
@@ -223,9 +223,11 @@ class _Maker:
         wanted = self._wanted_orders(now_ns, inside)
         yield from self._keep_only(now_ns, wanted)
         yield from self._move_quotes(now_ns, inside, markets, quotes, view.quotes[0])
-        sign, size = 1 if self._draw(self._turn_ns, 2) else -1, self._size(self._turn_ns, 3)
+        sign = 1 if self._draw(self._turn_ns, 2) else -1
+        size = (1 + self._draw(self._turn_ns + 3, 3)) * ROUND_LOT
         opens = self.is_resuming or (not view.opened and now_ns >= hours.open_ns)
-        if opens or (trades and is_first):
+        is_auction = opens or is_first
+        if is_auction:
             yield ReportPrint(now_ns, self._name, self._listing, abs(inside[sign]), _AUCTION_SIZE)
         elif trades:
             market = self._markets[self._draw(self._turn_ns + 1, len(self._markets))]
@@ -237,7 +239,7 @@ class _Maker:
                     yield self._quote(now_ns, quote)
         self._orders += wanted
         yield from wanted.values()
-        if trades and not is_first and self.tier.levels and self._draw(self._turn_ns + 2, 2):
+        if trades and not is_auction and self.tier.levels and self._draw(self._turn_ns + 2, 2):
             yield self._take(now_ns, -sign, abs(inside[sign]), size)
 
     def _keep_only(self, now_ns: int, wanted: dict[str, NewOrder]) -> Iterator[Command]:
@@ -335,10 +337,8 @@ class _Maker:
     def _shown(self, place: int) -> int:
         """The size at a place. Each place changes its own at its own time."""
         life = (self._turn_ns + self._draw(place, _SIZE_LIFE_NS)) // _SIZE_LIFE_NS
-        return self._size(life * MAX_PRICE + place, self.tier.most_lots) + 2 * ROUND_LOT
-
-    def _size(self, number: int, most_lots: int) -> int:
-        return (1 + self._draw(~number, most_lots)) * ROUND_LOT
+        lots = self.tier.lots
+        return (lots + self._draw(life * MAX_PRICE + place, 3 * lots)) * ROUND_LOT
 
     def _draw(self, number: int, choices: int) -> int:
         """SplitMix64, which reaches any place in its sequence without passing those before."""

@@ -1,5 +1,6 @@
 from datetime import date
 from itertools import count
+from random import Random
 
 import pytest
 
@@ -11,7 +12,9 @@ from edgxsim.symbols import BUILT_IN_SYMBOLS
 from edgxsim.venue import Venue
 from exchange import events
 from exchange.commands import ConfigurePort, NewOrder
+from exchange.hours import SECOND_NS
 from exchange.prices import MAX_PRICE, parse_price
+from exchange.reasons import RefusedError
 from exchange.rulebooks import RULEBOOKS
 from exchange.symbols import Symbol
 from exchange.terms import Fees, Instructions, OrderType, PortRules, Side, TimeInForce
@@ -250,3 +253,32 @@ def test_a_restart_from_the_journal_goes_on_with_the_same_market(tmp_path):
         market.go("13:01")
     journal.close()
     assert restarted.seen == unbroken.seen != []
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
+def test_whatever_the_operator_does_the_exchange_takes_every_house_command(rulebook):
+    random = Random(rulebook)
+    market = Market("09:25", rulebook).opened()
+    prices = None, 1, 2, 9_999, 10_000, 99_900, 100_000, 100_500, MAX_PRICE
+    for _ in range(150):
+        low, high = random.choice(prices), random.choice(prices)
+        where = random.choice(("NASDAQ", "NYSE", "ARCA", "IEX", "DARK"))
+        sides = {"bid": low, "bid_size": 100, "ask": high, "ask_size": 100}
+        call, arguments = random.choice(
+            [
+                *((call, {}) for call in ("halt", "resume", "resume", "open")),
+                ("quote", {"market": where, **sides}),
+                ("bands", {"lower": low, "upper": high}),
+                ("breaker", {"on": random.random() < 0.5}),
+            ]
+        )
+        symbol = random.choice(PAIR).name
+        events_before = len(market.seen)
+        try:
+            market.call(call, symbol=symbol, **arguments)
+        except RefusedError:
+            assert len(market.seen) == events_before
+        market.enter(symbol, random.choice(list(Side)), random.choice((1, 100, 9_000)), low)
+        step_ns = random.choice((0, 1, 3, 3, 900)) * SECOND_NS
+        market.set_clock(lambda now_ns, step_ns=step_ns: now_ns + step_ns, None)
+    assert [each for each in market.of(events.Rejected) if each.port == "HOUSE"] == []

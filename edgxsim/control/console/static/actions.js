@@ -14,7 +14,11 @@ export const changed = () => document.dispatchEvent(new Event("changed"));
 let toastTimer;
 
 export function toast(kind, text) {
-  const element = Object.assign(byId("toast"), { textContent: text, className: kind, hidden: false });
+  const element = Object.assign(byId("toast"), {
+    textContent: text,
+    className: kind,
+    hidden: false,
+  });
   clearTimeout(toastTimer);
   toastTimer = setTimeout(() => (element.hidden = true), TOAST_MS[kind]);
 }

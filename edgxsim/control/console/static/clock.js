@@ -34,7 +34,10 @@ export function showClock({ clock, open_orders }) {
     h("span.chip", { "data-phase": clock.phase }, PHASES[clock.phase]),
     h("span.dim", facts.filter(Boolean).join(" · ")),
   );
-  show(byId("rates"), [...new Set([...RATES, clock.rate])].map((rate) => rateButton(rate, clock)));
+  show(
+    byId("rates"),
+    [...new Set([...RATES, clock.rate])].map((rate) => rateButton(rate, clock)),
+  );
   show(
     byId("timeline"),
     clock.trading_day ? clock.phases.map(span) : h("div.holiday", "Not a trading day"),
@@ -49,7 +52,10 @@ function rateButton(rate, clock) {
 
 function span({ phase, start }, index, phases) {
   const next = phases[index + 1];
-  const style = { "--at": share(toSeconds(start)), "--to": next ? share(toSeconds(next.start)) : 1 };
+  const style = {
+    "--at": share(toSeconds(start)),
+    "--to": next ? share(toSeconds(next.start)) : 1,
+  };
   const time = start.slice(0, 5);
   const attributes = { style, "data-phase": phase, title: `${PHASES[phase]} from ${time}` };
   return h("div.span", attributes, h("b", time), next && h("span", PHASES[phase]));
@@ -62,7 +68,9 @@ let steps = Promise.resolve();
 
 async function step(seconds) {
   const { date, time } = await get("clock");
-  const moment = new Date(Date.parse(`${date}T${time.slice(0, 8)}Z`) + seconds * 1000).toISOString();
+  const moment = new Date(
+    Date.parse(`${date}T${time.slice(0, 8)}Z`) + seconds * 1000,
+  ).toISOString();
   await setClock({ date: moment.slice(0, 10), time: moment.slice(11, 19) + time.slice(8) });
 }
 

@@ -6,8 +6,16 @@ import { explain } from "./why.js";
 
 // Each kind of fault, and what its value counts.
 const SESSION_FAULTS = {
-  disconnect: null, logout: null, drop: "reports", forget: "messages", garble: "messages",
-  duplicate: "messages", delay: "seconds", mute: null, hold: null, reject: "orders",
+  disconnect: null,
+  logout: null,
+  drop: "reports",
+  forget: "messages",
+  garble: "messages",
+  duplicate: "messages",
+  delay: "seconds",
+  mute: null,
+  hold: null,
+  reject: "orders",
 };
 const FEED_FAULTS = { drop: "packets", duplicate: "packets", reorder: "packets" };
 const FEEDS = ["pitch", "tape"];
@@ -18,9 +26,31 @@ export function showControls({ book, sessions, markets }) {
   const isHalted = book.status === "halted";
   show(
     byId("halts"),
-    h("button", { type: "button", "data-halt": isHalted ? "resume" : "halt" }, isHalted ? "Resume" : "Halt"),
-    h("button", { type: "button", "data-halt": "open", title: "Force a Contingent Open", disabled: book.opened && !isHalted ? "" : null }, "Open"),
-    h("button", { type: "button", "data-breaker": String(!book.breaker), "aria-pressed": String(book.breaker), title: "The short sale circuit breaker" }, "Breaker"),
+    h(
+      "button",
+      { type: "button", "data-halt": isHalted ? "resume" : "halt" },
+      isHalted ? "Resume" : "Halt",
+    ),
+    h(
+      "button",
+      {
+        type: "button",
+        "data-halt": "open",
+        title: "Force a Contingent Open",
+        disabled: book.opened && !isHalted ? "" : null,
+      },
+      "Open",
+    ),
+    h(
+      "button",
+      {
+        type: "button",
+        "data-breaker": String(!book.breaker),
+        "aria-pressed": String(book.breaker),
+        title: "The short sale circuit breaker",
+      },
+      "Breaker",
+    ),
   );
   offer(byId("quote").elements.market, markets);
   const { target, kind, value } = byId("fault").elements;
@@ -32,13 +62,21 @@ export function showControls({ book, sessions, markets }) {
 
 function offer(select, names) {
   const before = select.value;
-  show(select, names.map((name) => h("option", name)));
+  show(
+    select,
+    names.map((name) => h("option", name)),
+  );
   if (names.includes(before) && select.value !== before) select.value = before;
 }
 
 onSubmit("order", async (fields) => {
   const order = { ...fields, symbol: choice.symbol, hidden: "hidden" in fields };
-  const entered = await act(`Entered: ${order.side} ${order.quantity} ${order.symbol}`, "POST", "orders", order);
+  const entered = await act(
+    `Entered: ${order.side} ${order.quantity} ${order.symbol}`,
+    "POST",
+    "orders",
+    order,
+  );
   if (entered) explain(entered);
 });
 

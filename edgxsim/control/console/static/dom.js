@@ -21,7 +21,17 @@ export function h(selector, ...children) {
 }
 
 export const table = (headings, rows) =>
-  h("table", h("thead", h("tr", headings.map((text) => h("th", text)))), h("tbody", rows));
+  h(
+    "table",
+    h(
+      "thead",
+      h(
+        "tr",
+        headings.map((text) => h("th", text)),
+      ),
+    ),
+    h("tbody", rows),
+  );
 
 export const empty = (text) => h("p.empty", text);
 

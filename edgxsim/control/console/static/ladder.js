@@ -7,7 +7,10 @@ import { change } from "./symbols.js";
 const COLUMNS = [
   ["Away", "Other markets' quotes"],
   ["Discr.", "Shares whose discretion reaches this price"],
-  ["Ranked", "Shares ranked here, hidden and reserve ones included. Bright where that is not what is displayed"],
+  [
+    "Ranked",
+    "Shares ranked here, hidden and reserve ones included. Bright where that is not what is displayed",
+  ],
   ["Displayed", "Shares displayed here"],
 ];
 const panel = byId("ladder");
@@ -16,7 +19,10 @@ let centredOn;
 export function showLadder({ book }) {
   document.title = `${book.symbol} ${price(book.nbbo.bid)} × ${price(book.nbbo.ask)} · edgxsim`;
   show(byId("headline"), headline(book));
-  const most = Math.max(1, ...book.ladder.flatMap(({ bid, ask }) => [bid.displayed, ask.displayed]));
+  const most = Math.max(
+    1,
+    ...book.ladder.flatMap(({ bid, ask }) => [bid.displayed, ask.displayed]),
+  );
   const headings = () => COLUMNS.map(([name, title]) => h("span", { title }, name));
   const rows = book.ladder.map((each) => rung(each, book, most));
   show(panel, table([...headings(), "Price", ...headings().reverse()], rows));
@@ -33,7 +39,8 @@ function headline(book) {
     bid && bid === ask && "locked",
     bid && ask && Number(bid) > Number(ask) && "crossed",
     book.breaker && "short sale breaker",
-    (book.bands.lower || book.bands.upper) && `bands ${price(book.bands.lower)} to ${price(book.bands.upper)}`,
+    (book.bands.lower || book.bands.upper) &&
+      `bands ${price(book.bands.lower)} to ${price(book.bands.upper)}`,
     !book.orders.length && book.quotes.length === 1 && "no orders or quotes",
     book.cut_at && `only the first ${book.cut_at} orders a side`,
   ];
@@ -41,7 +48,9 @@ function headline(book) {
     h("h2", book.symbol),
     h("span.dim", book.listing),
     h("span.last", book.last_sale, " ", change(book)),
-    chips.filter(Boolean).map((text) => h("span.chip", { class: text === "halted" ? "bad" : "warn" }, text)),
+    chips
+      .filter(Boolean)
+      .map((text) => h("span.chip", { class: text === "halted" ? "bad" : "warn" }, text)),
     h("span.nbbo", h("span.dim", "NBBO "), h("b.bid", price(bid)), " × ", h("b.ask", price(ask))),
   ];
 }
@@ -68,7 +77,11 @@ function cells({ away, discretion, ranked, displayed, order_id }, side, most) {
   const total = quotes.reduce((sum, [, size]) => sum + size, 0);
   const markets = quotes.length > 1 ? `${quotes[0][0]}+${quotes.length - 1}` : quotes[0]?.[0];
   const size = (kind, count, more, style) =>
-    h("td", { class: [side, kind, count && more], style, "data-order": count ? order_id : null }, count ? shares(count) : "");
+    h(
+      "td",
+      { class: [side, kind, count && more], style, "data-order": count ? order_id : null },
+      count ? shares(count) : "",
+    );
   return [
     h("td.away", { class: side, title }, total > 0 && [h("small", markets), " ", shares(total)]),
     size("discretion", discretion, "reached"),

@@ -14,7 +14,15 @@ import { showTape } from "./tape.js";
 import { refreshWhy } from "./why.js";
 
 const PAUSE_MS = 500;
-const PANELS = [showClock, showSymbols, showLadder, showTape, showSessions, showMessages, showControls];
+const PANELS = [
+  showClock,
+  showSymbols,
+  showLadder,
+  showTape,
+  showSessions,
+  showMessages,
+  showControls,
+];
 
 let isStale = false;
 let wake = () => {};

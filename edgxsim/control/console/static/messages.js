@@ -7,11 +7,25 @@ import { shares, wallTime } from "./format.js";
 const MOST_KEPT = 200;
 const HEARTBEATS = new Set(["0", "1"]);
 const REJECTS = new Set(["3", "9", "j"]);
+const ENVELOPE = new Set([8, 9, 10, 35]); // left to the raw text
 const DIRECTIONS = { in: "→", out: "←", dropped: "×" };
 // The fields that tell a message's story, in the order of the telling, each with its prefix.
 const GIST = [
-  [150, ""], [11, ""], [41, "for "], [54, ""], [38, ""], [55, ""], [44, "@ "], [32, "last "], [31, "at "],
-  [7, "from "], [16, "to "], [36, "next "], [108, "heartbeat "], [112, ""], [58, "— "],
+  [150, ""],
+  [11, ""],
+  [41, "for "],
+  [54, ""],
+  [38, ""],
+  [55, ""],
+  [44, "@ "],
+  [32, "last "],
+  [31, "at "],
+  [7, "from "],
+  [16, "to "],
+  [36, "next "],
+  [108, "heartbeat "],
+  [112, ""],
+  [58, "— "],
 ];
 
 let transcript = null;
@@ -49,7 +63,10 @@ function messages() {
     ];
   });
   const newer = lastIndex() - listed[0].index;
-  return [h("div", lines), newer > 0 && h("button.newer", { "data-newer": "" }, `↑ ${shares(newer)} newer`)];
+  return [
+    h("div", lines),
+    newer > 0 && h("button.newer", { "data-newer": "" }, `↑ ${shares(newer)} newer`),
+  ];
 }
 
 function line(message) {
@@ -61,7 +78,11 @@ function line(message) {
   const isBad = REJECTS.has(message.type) || fields.get(150)?.value === "8";
   return h(
     "button.message",
-    { "data-message": message.index, class: [message.direction, isBad && "bad"], "aria-expanded": String(message.index === opened) },
+    {
+      "data-message": message.index,
+      class: [message.direction, isBad && "bad"],
+      "aria-expanded": String(message.index === opened),
+    },
     h("span.dim", { title: "UTC, by the wall clock" }, wallTime(message.time)),
     h("span.arrow", { title: message.direction }, DIRECTIONS[message.direction]),
     h("span.dim.number", message.sequence ?? "?"),
@@ -71,10 +92,22 @@ function line(message) {
 }
 
 function decoded({ fields, text }) {
-  const rows = fields.map(({ tag, name, value, meaning }) => {
+  const body = fields.filter(({ tag }) => !ENVELOPE.has(tag));
+  const rows = body.map(({ tag, name, value, meaning }) => {
     const names = [11, 37, 41].includes(tag) && value !== "NONE";
-    const shown = names ? h("button.link.client", { "data-find": value, "data-port": transcript.split(" ")[0] }, value) : value;
-    return h("div", h("span.dim.number", tag), h("span.dim", name ?? "unknown"), h("span", shown, meaning && h("i", ` ${meaning}`)));
+    const shown = names
+      ? h(
+          "button.link.client",
+          { "data-find": value, "data-port": transcript.split(" ")[0] },
+          value,
+        )
+      : value;
+    return h(
+      "div",
+      h("span.dim.number", tag),
+      h("span.dim.name", name ?? "unknown"),
+      h("span", shown, meaning && h("i", ` ${meaning}`)),
+    );
   });
   return h("div.decoded", h("div.fields", rows), h("code", text));
 }
@@ -82,7 +115,15 @@ function decoded({ fields, text }) {
 function findings(found) {
   if (!found.length) return empty("Nothing that a certification desk would flag.");
   return found.map(({ time, kind, text, advice }) =>
-    h("div.finding", h("span.dim", wallTime(time)), " ", h("span.chip.warn", kind), " ", text, h("p.dim", advice)),
+    h(
+      "div.finding",
+      h("span.dim", wallTime(time)),
+      " ",
+      h("span.chip.warn", kind),
+      " ",
+      text,
+      h("p.dim", advice),
+    ),
   );
 }
 

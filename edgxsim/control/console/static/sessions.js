@@ -4,7 +4,8 @@ import { changed, choice } from "./actions.js";
 import { byId, h, onClick, show, table } from "./dom.js";
 import { shares } from "./format.js";
 
-const findingCount = ({ findings }) => Object.values(findings).reduce((sum, count) => sum + count, 0);
+const findingCount = ({ findings }) =>
+  Object.values(findings).reduce((sum, count) => sum + count, 0);
 
 export function showSessions({ sessions, session }) {
   const rows = sessions.map((each) => row(each, each.name === session));
@@ -12,7 +13,9 @@ export function showSessions({ sessions, session }) {
   const current = sessions.find((each) => each.name === session);
   if (!current) return;
   const last = current.last_disconnect;
-  const state = current.connected ? `${current.state} from ${current.address}` : (last?.text ?? "not connected");
+  const state = current.connected
+    ? `${current.state} from ${current.address}`
+    : (last?.text ?? "not connected");
   Object.assign(byId("session-state"), { textContent: `${session}: ${state}`, title: state });
   byId("finding-count").textContent = findingCount(current) || "";
 }

@@ -22,7 +22,11 @@ export function showSymbols({ symbols, symbol_count, book }) {
     ),
   );
   const note = `${symbols.length} of ${shares(symbol_count)} symbols`;
-  show(byId("symbols"), table(["Symbol", "Last", "Change"], rows), symbols.length < symbol_count && empty(note));
+  show(
+    byId("symbols"),
+    table(["Symbol", "Last", "Change"], rows),
+    symbols.length < symbol_count && empty(note),
+  );
 }
 
 onClick("symbol", (symbol) => {

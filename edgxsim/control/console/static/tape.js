@@ -13,15 +13,23 @@ export function showTape({ trades, book }) {
 function tape(trades, isAll) {
   if (!trades.length) return empty("No recent trades.");
   const rows = trades.map((trade, index) => {
-    const before = trades.slice(index + 1).find((each) => each.symbol === trade.symbol && each.price !== trade.price);
+    const before = trades
+      .slice(index + 1)
+      .find((each) => each.symbol === trade.symbol && each.price !== trade.price);
     const tick = before && (Number(trade.price) > Number(before.price) ? "bid" : "ask");
     return h(
       "tr",
-      { class: trade.broken && "broken", title: `${trade.broken ? "Broken trade" : "Trade"} ${trade.id}, ${trade.kind}` },
+      {
+        class: trade.broken && "broken",
+        title: `${trade.broken ? "Broken trade" : "Trade"} ${trade.id}, ${trade.kind}`,
+      },
       h("td.dim", isAll ? trade.symbol : marketTime(trade.time).slice(0, 8)),
       h("td", { class: tick }, trade.price),
       h("td", shares(trade.size)),
-      h("td.conditions", [...trade.conditions].map((letter) => condition(letter, trade))),
+      h(
+        "td.conditions",
+        [...trade.conditions].map((letter) => condition(letter, trade)),
+      ),
       party(trade.buyer, trade),
       party(trade.seller, trade),
     );
@@ -40,7 +48,11 @@ function party(side, trade) {
 
 function sessionLink({ session, order_id, client_order_id }) {
   const attributes = { "data-order": order_id, title: client_order_id };
-  return h("button.link", { ...attributes, class: session === "HOUSE" ? "dim" : "client" }, session);
+  return h(
+    "button.link",
+    { ...attributes, class: session === "HOUSE" ? "dim" : "client" },
+    session,
+  );
 }
 
 function orders(book) {
@@ -52,7 +64,11 @@ function orders(book) {
       h("td", sessionLink(order)),
       h("td.party", order.client_order_id),
       h("td", shares(order.leaves)),
-      h("td", { class: sideClass(order.side), title: order.side }, order.ranked_price ?? order.place),
+      h(
+        "td",
+        { class: sideClass(order.side), title: order.side },
+        order.ranked_price ?? order.place,
+      ),
     ),
   );
   return table(["Session", "ClOrdID", "Leaves", "Ranked"], rows);

@@ -5,8 +5,18 @@ import { get, Refusal } from "./api.js";
 import { byId, empty, h, onClick, onSubmit, show } from "./dom.js";
 import { marketTime, price, shares, sideClass } from "./format.js";
 
-const PRICES = { display_price: "displayed", ranked_price: "ranked", discretion_price: "discretion" };
-const EVENTS = { filled: "good", rejected: "bad", "cancel rejected": "bad", "replace rejected": "bad", broken: "bad" };
+const PRICES = {
+  display_price: "displayed",
+  ranked_price: "ranked",
+  discretion_price: "discretion",
+};
+const EVENTS = {
+  filled: "good",
+  rejected: "bad",
+  "cancel rejected": "bad",
+  "replace rejected": "bad",
+  broken: "bad",
+};
 
 let orders = []; // several sessions may have used one ClOrdID
 
@@ -39,13 +49,21 @@ async function reread(order) {
 }
 
 function showOrders() {
-  const hint = "Click an order in the ladder, the tape or a message to see what happened to it, and by which rule.";
+  const hint =
+    "Click an order in the ladder, the tape or a message to see what happened to it, and by which rule.";
   show(byId("why"), orders.length ? orders.map(story) : empty(hint));
 }
 
 function story(order) {
   const limit = order.price && `@ ${order.price}`;
-  const terms = [order.side, order.quantity && shares(order.quantity), order.symbol, limit, order.type, order.time_in_force];
+  const terms = [
+    order.side,
+    order.quantity && shares(order.quantity),
+    order.symbol,
+    limit,
+    order.type,
+    order.time_in_force,
+  ];
   const facts = [
     order.session,
     order.client_order_id,
@@ -69,12 +87,23 @@ function story(order) {
 }
 
 function step(each) {
-  const prices = Object.entries(PRICES).filter(([key]) => each[key]).map(([key, name]) => `${name} ${each[key]}`);
-  const facts = [...prices, `leaves ${shares(each.leaves)}`, `NBBO ${price(each.nbbo.bid)} × ${price(each.nbbo.ask)}`];
+  const prices = Object.entries(PRICES)
+    .filter(([key]) => each[key])
+    .map(([key, name]) => `${name} ${each[key]}`);
+  const facts = [
+    ...prices,
+    `leaves ${shares(each.leaves)}`,
+    `NBBO ${price(each.nbbo.bid)} × ${price(each.nbbo.ask)}`,
+  ];
   return h(
     "li",
     { class: EVENTS[each.event] },
-    h("div", h("b", each.event), h("span.dim", marketTime(each.time)), h("span.rule", `Rule ${each.rule}`)),
+    h(
+      "div",
+      h("b", each.event),
+      h("span.dim", marketTime(each.time)),
+      h("span.rule", `Rule ${each.rule}`),
+    ),
     h("p", each.reason),
     h("p.dim", facts.join(" · ")),
   );
@@ -90,7 +119,11 @@ async function lookUp(finding) {
 }
 
 async function named(name, session) {
-  const { orders: found } = await get("orders", { client_order_id: name, limit: 3, ...(session && { session }) });
+  const { orders: found } = await get("orders", {
+    client_order_id: name,
+    limit: 3,
+    ...(session && { session }),
+  });
   if (found.length) return found;
   if (/^[0-9A-Z]{12}$/i.test(name)) return [await read(name)];
   throw new Refusal(`No order with the ClOrdID or OrderID ${name} is remembered`);

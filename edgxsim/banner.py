@@ -5,6 +5,7 @@ from typing import Final
 from edgxsim import days
 from edgxsim.settings import Settings
 from edgxsim.venue import Venue
+from exchange.prices import format_price, round_back, tick_forward
 from gateway.settings import Role
 
 _MOST_NAMES: Final = 9
@@ -33,7 +34,9 @@ def banner(venue: Venue, settings: Settings, ports: dict[str, int]) -> str:
     rate = venue.clock.rate
     pace = {0.0: "frozen", 1.0: "running"}.get(rate, f"running at {rate:g}x")
     moment = days.format_moment(venue.market_ns).partition(".")[0]
-    symbol = setup.symbols[0].name
+    symbol = setup.symbols[0]
+    bid = round_back(symbol.previous_close)
+    quote = f"{symbol.name} {format_price(bid)}x500 {format_price(tick_forward(bid))}x500"
     usual = Settings()
     moved = host != usual.host or ports["http"] != usual.http_port
     venue_flag = f" --venue http://{at['http']}" if moved else ""
@@ -52,5 +55,5 @@ def banner(venue: Venue, settings: Settings, ports: dict[str, int]) -> str:
   Try, in another terminal:
     edgxsim init first-steps
     edgxsim listen tape{venue_flag}
-    edgxsim ctl{venue_flag} quote ARCA {symbol} 10.00x500 10.10x500
+    edgxsim ctl{venue_flag} quote ARCA {quote}
 """

@@ -148,8 +148,7 @@ class Venue:
 
     def _fire_timers(self) -> None:
         if self._liquidity and self._liquidity.next_ns <= self.market_ns:
-            for command in self._liquidity.commands(self.market_ns, self.clock.rate):
-                self.apply(command)
+            self._provide(self._liquidity.commands(self.market_ns, self.clock.rate))
         self.apply(AdvanceClock(self.market_ns))
         self._must_record = True
         self._plan()
@@ -302,8 +301,15 @@ class Venue:
             command, first = calls.COMMANDS[call](self.market_ns, **arguments), len(self._events)
             self.apply(command)
             if self._liquidity:
-                for answer in self._liquidity.answer(command, self._events[first:]):
-                    self.apply(answer)
+                self._provide(self._liquidity.answer(command, self._events[first:]))
+
+    def _provide(self, commands: Iterable[Command]) -> None:
+        """A refusal here must not pass for the operator's, whose call would leave the journal."""
+        for command in commands:
+            try:
+                self.apply(command)
+            except RefusedError:
+                log.exception("--liquidity was refused: this is a bug in edgxsim")
 
     def _reset(self, start: Start) -> None:
         day = days.day_at(start.time_ns)

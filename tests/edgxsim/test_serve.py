@@ -59,6 +59,7 @@ def test_a_terminal_gets_the_banner_and_ctrl_c_exits_cleanly(serve, tmp_path):
     assert f"127.0.0.1:{venue.ports['fix']}, TargetCompID EDGX" in banner
     assert "BROKER1, BROKER2" in banner
     assert f"edgxsim ctl --venue http://127.0.0.1:{venue.ports['http']} quote" in banner
+    assert "ARCA ZVZZT 10.00x500 10.01x500" in banner
     assert "s3cret" not in banner + str(venue.log())
     assert not (tmp_path / "ready.json").exists()
 

@@ -117,17 +117,38 @@ class Conversation:
 
     def receive(self, frames: Iterable[bytes | Garbled]) -> None:
         session, link, wall_ns = self.session, self.link, self._host.wall_ns
+        parties, timely_stamp = (BEGIN_STRING, session.name, session.comp_id), None
+        is_calm = self._is_calm()
         for frame in frames:
             if link.closed_ns is not None:
                 return
-            if isinstance(frame, Garbled):
-                self._skip(frame)
-            elif (message := session.parser.parse(frame)) is None:
-                self._skip(NOT_FIELDS)
-            else:
-                self.heartbeats.last_heard_ns = wall_ns
-                session.transcript.add(wall_ns, IN, frame)
-                self._arrive(message, wall_ns)
+            message = session.parser.parse(frame) if type(frame) is bytes else None
+            if message is None:
+                self._skip(frame if isinstance(frame, Garbled) else NOT_FIELDS)
+                is_calm = False
+                continue
+            self.heartbeats.last_heard_ns = wall_ns
+            session.transcript.add(wall_ns, IN, message.frame)
+            shape = message.shape
+            if is_calm and shape.is_routine and not message.problem:
+                # Nearly every message: it would pass each check below, and is next in turn.
+                number, stamp = shape.header(message.values)
+                if (
+                    int(number) == session.next_in
+                    and shape.parties(message.values) == parties
+                    and (stamp == timely_stamp or is_timely(stamp, wall_ns))
+                ):
+                    timely_stamp = stamp
+                    self._orders.receive(session, message, session.next_in)
+                    continue
+            self._arrive(message, wall_ns)
+            is_calm = self._is_calm()
+
+    def _is_calm(self) -> bool:
+        """No gap, fault or Logout bears on the next message."""
+        session = self.session
+        is_behind = self._held.behind_gap or session.next_in <= session.had_through
+        return not (is_behind or self._after_overrun or session.faults.hold or not session.link)
 
     def _skip(self, garbled: Garbled) -> None:
         self.session.findings.warn(self._host.wall_ns, Finding.GARBLED_FRAME, garbled.cause)
@@ -138,7 +159,8 @@ class Conversation:
 
     def _arrive(self, message: Message, wall_ns: int) -> None:
         session = self.session
-        version, sender, target, text, stamp, _ = message.shape.header(message.values)
+        version, sender, target = message.shape.parties(message.values)
+        text, stamp = message.shape.header(message.values)
         if message.problem and not _NUMBER.fullmatch(text or ""):
             self.log_out(Disconnect.NO_SEQUENCE_NUMBER, "MsgSeqNum(34) is missing or no number")
             return

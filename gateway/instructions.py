@@ -130,7 +130,7 @@ def _tidy(tag: int, text: str) -> str:
     return text
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Echo:
     """What the reports of an order repeat from it. Like orders share one."""
 

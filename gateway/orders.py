@@ -57,7 +57,11 @@ class OrderEntry:
 
     def receive(self, session: Session, message: Message, number: int) -> None:
         """Journal a valid message that is next in sequence, and carry it out."""
-        if message.get(97) == "Y" and self._has_seen(session, message):
+        if (
+            not message.shape.is_routine
+            and message.get(97) == "Y"
+            and self._has_seen(session, message)
+        ):
             session.expect(number + 1)
             return
         settings, refusal = session.settings, None

@@ -54,7 +54,10 @@ class Shape:
         self.has_route = not self.positions.keys().isdisjoint(MIRRORED)
         # Such a frame is journalled with its passwords masked.
         self.has_secrets = not SECRET_TAGS.isdisjoint(tags)
-        self.header = self._getter(8, 49, 56, 34, 52, 43)
+        # An order, cancel or replace with nothing for the session layer to look into.
+        self.is_routine = kind in ("D", "F", "G") and self.positions.keys().isdisjoint((43, 97))
+        self.parties = self._getter(8, 49, 56)
+        self.header = self._getter(34, 52)
         self.order = self._getter(11, 55, 65, 54, 38, 44)
         self.request = self._getter(11, 55, 65, 54, 41, 37)
         self.shared = self._getter(*SHARED_TAGS)

@@ -10,7 +10,7 @@ from exchange.events import CancelRefusal, Event, Liquidity, OrderEvent, OrderSt
 from exchange.ids import format_execution_id, format_order_id
 from exchange.prices import format_price
 from exchange.reasons import Code, Reason
-from exchange.terms import Side
+from exchange.terms import Instructions, Side
 from gateway.codes import SIDES
 from gateway.findings import Finding
 from gateway.host import Host
@@ -99,20 +99,17 @@ class Reports:
         """Events of a port that is no FIX session, such as the house's, are nobody's business."""
         event: Any
         for event in published:
-            if report := self._of_orders.get(type(event)):
-                port = event.terms.port
-            elif report := self._of_ports.get(type(event)):
-                port = event.port
-            else:
-                continue
-            if session := self._sessions.get(port):
-                report(session, event)
+            kind = type(event)
+            if kind in self._of_orders:
+                if session := self._sessions.get(event.terms.port):
+                    self._of_orders[kind](session, event)
+            elif kind in self._of_ports and (session := self._sessions.get(event.port)):
+                self._of_ports[kind](session, event)
 
     # Reports of an order
 
     def _accepted(self, session: Session, event: events.Accepted) -> None:
-        prices = _book_prices(event.ranked, event.display)
-        self._report(session, event, f"20=0\x01150=0\x0139=0\x01{prices}")
+        self._report(session, event, _acknowledgement(event.ranked, event.display))
 
     def _filled(self, session: Session, event: events.Filled) -> None:
         terms = event.terms
@@ -121,7 +118,8 @@ class Reports:
         fields = _order_fields(
             event,
             terms.client_order_id,
-            f"17={execution_id}\x0120=0\x01150={status}\x0139={status}\x01"
+            execution_id,
+            f"20=0\x01150={status}\x0139={status}\x01"
             f"32={event.size}\x0131={_price(event.price)}\x019730={_LIQUIDITY[event.liquidity]}\x01"
             f"382=1\x01375={_CONTRA_BROKERS.get(event.market, event.market)}\x01"
             f"9621={_price(event.fee)}\x01",
@@ -167,7 +165,8 @@ class Reports:
         fields = _order_fields(
             event,
             event.terms.client_order_id,
-            f"17={self._take_report_id()}\x0120=3\x01150={status}\x0139={status}\x01",
+            self._take_report_id(),
+            f"20=3\x01150={status}\x0139={status}\x01",
         )
         request = session.request
         route = _route(request) if request else ""
@@ -179,7 +178,7 @@ class Reports:
         """`request_id` is that of the cancel or replace that this answers."""
         terms = event.terms
         name = request_id or terms.client_order_id
-        fields = _order_fields(event, name, f"17={self._take_report_id()}\x01{what}")
+        fields = _order_fields(event, name, self._take_report_id(), what)
         route = _echo(terms).route
         if request_id and (request := session.request) and request.shape.has_route:
             route = _route(request) if request[11] == request_id else route
@@ -291,21 +290,36 @@ def _text(reason: Reason) -> str:
 
 
 @lru_cache(maxsize=4_096)
+def _acknowledgement(ranked: int | None, display: int | None) -> str:
+    return f"20=0\x01150=0\x0139=0\x01{_book_prices(ranked, display)}"
+
+
 def _book_prices(ranked: int | None, display: int | None) -> str:
     prices = ((9690, ranked), (9691, display))
     return join([(tag, format_price(price)) for tag, price in prices if price is not None])
 
 
-def _order_fields(event: OrderEvent, client_order_id: str, what: str) -> str:
+@lru_cache(maxsize=4_096)
+def _terms_fields(
+    symbol: str, side: Side, quantity: int, price: int | None, how: Instructions, echo: Echo
+) -> str:
+    own = echo.fields if how is echo.instructions else echo.fields_for(how)
+    limit = "" if price is None else f"44={_price(price)}\x01"
+    root = symbol.removesuffix(echo.suffix)
+    return f"55={root}\x0154={_SIDES[side]}\x0138={quantity}\x01{limit}{own}151="
+
+
+def _order_fields(event: OrderEvent, client_order_id: str, report_id: str, what: str) -> str:
     """What every ExecutionReport of an order has, around what happened to it."""
     terms, filled = event.terms, event.filled
-    echo, instructions = _echo(terms), terms.instructions
-    own = echo.fields if instructions is echo.instructions else echo.fields_for(instructions)
-    limit = "" if terms.price is None else f"44={_price(terms.price)}\x01"
-    average = _price((2 * event.notional + filled) // (2 * filled)) if filled else "0.00"
+    own = _terms_fields(
+        terms.symbol, terms.side, terms.quantity, terms.price, terms.instructions, terms.echo
+    )
+    progress = "\x0114=0\x016=0.00\x0160="
+    if filled:
+        average = _price((2 * event.notional + filled) // (2 * filled))
+        progress = f"\x0114={filled}\x016={average}\x0160="
     return (
-        f"37={format_order_id(event.order_id)}\x0111={client_order_id}\x01{what}"
-        f"55={terms.symbol.removesuffix(echo.suffix)}\x0154={_SIDES[terms.side]}\x01"
-        f"38={terms.quantity}\x01{limit}{own}151={event.leaves}\x0114={filled}\x016={average}\x01"
-        f"60={format_stamp(event.time_ns)}\x01"
+        f"37={format_order_id(event.order_id)}\x0111={client_order_id}\x0117={report_id}\x01"
+        f"{what}{own}{event.leaves}{progress}{format_stamp(event.time_ns)}\x01"
     )

@@ -60,6 +60,8 @@ class Session:
         self.request: Message | None = None  # the one that the exchange is answering now
         self.recent_orders_ns: deque[int] = deque()  # the last second's, under a rate limit
 
+        self._header_ns, self._header = -1, ""  # what the reports of one batch share
+
         self.faults = Faults()
         self.transcript = Transcript()
         self.findings = Findings(name)
@@ -74,10 +76,13 @@ class Session:
         if not self.settings.custom_tags:
             fields = _CUSTOM_FIELD.sub("", fields)
         wall_ns = self._host.wall_ns
-        body = (
-            f"35={kind}\x0134={self.next_out}\x0149={self.comp_id}\x01"
-            f"52={format_stamp(wall_ns)}\x0156={self.name}\x01{route}{fields}"
-        ).encode("latin-1", "replace")
+        if wall_ns != self._header_ns:
+            self._header_ns = wall_ns
+            self._header = (
+                f"\x0149={self.comp_id}\x0152={format_stamp(wall_ns)}\x0156={self.name}\x01"
+            )
+        text = f"35={kind}\x0134={self.next_out}{self._header}{route}{fields}"
+        body = text.encode("latin-1", "replace")
         self.next_out += 1
         self.store.add(body)
         link, faults = self.link, self.faults

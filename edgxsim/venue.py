@@ -87,10 +87,13 @@ class Venue:
     def record(self, entry: bytes) -> None:
         self._entries.append(entry)
 
-    def apply(self, command: Command) -> None:
+    def decide(self, command: Command) -> list[Event]:
         events = self.exchange.apply(command)
         self._events += events
-        self.gateway.publish(events)
+        return events
+
+    def apply(self, command: Command) -> None:
+        self.gateway.publish(self.decide(command))
 
     def has_seen(self, port: str, client_order_id: str) -> bool:
         return self.exchange.has_seen(port, client_order_id)

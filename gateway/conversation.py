@@ -8,7 +8,7 @@ every lower number has been dealt with: is it valid? Only then is it counted and
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from enum import StrEnum
 from typing import Final
 
@@ -115,40 +115,48 @@ class Conversation:
 
     # On arrival
 
-    def receive(self, frames: Iterable[bytes | Garbled]) -> None:
+    def receive(self, frames: list[bytes | Garbled]) -> None:
         session, link, wall_ns = self.session, self.link, self._host.wall_ns
-        parties, timely_stamp = (BEGIN_STRING, session.name, session.comp_id), None
-        is_calm = self._is_calm()
-        for frame in frames:
-            if link.closed_ns is not None:
-                return
-            message = session.parser.parse(frame) if type(frame) is bytes else None
-            if message is None:
-                self._skip(frame if isinstance(frame, Garbled) else NOT_FIELDS)
-                is_calm = False
+        parse = session.parser.parse
+        arrivals = [f if isinstance(f, Garbled) else parse(f) or NOT_FIELDS for f in frames]
+        position = 0
+        while position < len(arrivals) and link.closed_ns is None:
+            arrival = arrivals[position]
+            if isinstance(arrival, Garbled):
+                self._skip(arrival)
+                position += 1
                 continue
             self.heartbeats.last_heard_ns = wall_ns
-            session.transcript.add(wall_ns, IN, message.frame)
-            shape = message.shape
-            if is_calm and shape.is_routine and not message.problem:
-                # Nearly every message: it would pass each check below, and is next in turn.
-                number, stamp = shape.header(message.values)
-                if (
-                    int(number) == session.next_in
-                    and shape.parties(message.values) == parties
-                    and (stamp == timely_stamp or is_timely(stamp, wall_ns))
-                ):
-                    timely_stamp = stamp
-                    self._orders.receive(session, message, session.next_in)
-                    continue
-            self._arrive(message, wall_ns)
-            is_calm = self._is_calm()
+            routine = self._routine_run(arrivals, position, wall_ns)
+            for message in routine or (arrival,):
+                session.transcript.add(wall_ns, IN, message.frame)
+            if routine:
+                self._orders.receive_routine(session, routine)
+            else:
+                self._arrive(arrival, wall_ns)
+            position += len(routine) or 1
 
-    def _is_calm(self) -> bool:
-        """No gap, fault or Logout bears on the next message."""
+    def _routine_run(
+        self, arrivals: list[Message | Garbled], start: int, wall_ns: int
+    ) -> list[Message]:
+        """Nearly all messages: orders that are next in turn, and would pass every check below."""
         session = self.session
         is_behind = self._held.behind_gap or session.next_in <= session.had_through
-        return not (is_behind or self._after_overrun or session.faults.hold or not session.link)
+        if is_behind or self._after_overrun or session.faults.hold or not session.link:
+            return []
+        parties, timely_stamp = (BEGIN_STRING, session.name, session.comp_id), None
+        run: list[Message] = []
+        for expected, message in enumerate(arrivals[start:], session.next_in):
+            if not isinstance(message, Message) or message.problem or not message.shape.is_routine:
+                break
+            number, stamp = message.shape.header(message.values)
+            if int(number) != expected or message.shape.parties(message.values) != parties:
+                break
+            if stamp != timely_stamp and not is_timely(stamp, wall_ns):
+                break
+            timely_stamp = stamp
+            run.append(message)
+        return run
 
     def _skip(self, garbled: Garbled) -> None:
         self.session.findings.warn(self._host.wall_ns, Finding.GARBLED_FRAME, garbled.cause)

@@ -43,7 +43,6 @@ class Gateway:
         self._host = host
         self._comp_id = check_comp_id(comp_id)
         self._ports = {check_comp_id(name): settings for name, settings in ports.items()}
-        self._orders = OrderEntry(host)
         # `unknown_tags` can change between a held message's arrival and its journal entry.
         self._journal_parser = Parser(ignore_unknown=True)
         self._links: dict[Link, None] = {}  # every one whose socket is open
@@ -59,6 +58,7 @@ class Gateway:
         }
         self._conversations: dict[str, Conversation] = {}  # each session's latest
         self._reports = Reports(self._host, self._sessions)
+        self._orders = OrderEntry(self._host, self._reports.publish)
 
     # From the server
 

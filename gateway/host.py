@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from exchange.commands import Command
+from exchange.events import Event
 
 
 class Host(Protocol):
@@ -23,8 +24,11 @@ class Host(Protocol):
         An entry is recorded before the commands that come of it are applied.
         """
 
+    def decide(self, command: Command) -> list[Event]:
+        """Give a command to the exchange. The caller reports its events."""
+
     def apply(self, command: Command) -> None:
-        """Give a command to the exchange. Its events reach `Gateway.publish` at once."""
+        """The same, with the events going to `Gateway.publish` at once."""
 
     def has_seen(self, port: str, client_order_id: str) -> bool:
         """Whether the port has used this id for an order or a request, accepted or not."""

@@ -55,7 +55,8 @@ class Shape:
         # Such a frame is journalled with its passwords masked.
         self.has_secrets = not SECRET_TAGS.isdisjoint(tags)
         # An order, cancel or replace with nothing for the session layer to look into.
-        self.is_routine = kind in ("D", "F", "G") and self.positions.keys().isdisjoint((43, 97))
+        is_unusual = self.has_secrets or 43 in tags or 97 in tags
+        self.is_routine = kind in ("D", "F", "G") and not is_unusual
         self.parties = self._getter(8, 49, 56)
         self.header = self._getter(34, 52)
         self.order = self._getter(11, 55, 65, 54, 38, 44)

@@ -15,11 +15,11 @@ from gateway.codes import SIDES
 from gateway.findings import Finding
 from gateway.host import Host
 from gateway.instructions import Echo, restate
-from gateway.orders import LONGEST_NAME
 from gateway.parser import ACCOUNT_TAGS, INSTRUCTION_TAGS, Message, join
 from gateway.session import Session
 from gateway.settings import Role
 from gateway.stamps import format_stamp
+from gateway.translation import LONGEST_NAME
 
 # With its E, an id from this count is longer than a fill's, so the two can never be confused.
 FIRST_REPORT_ID: Final = 10_000_000_001

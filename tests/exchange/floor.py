@@ -1,5 +1,7 @@
 """An exchange with the real gateway in front of it and no sockets, which keeps all that passes."""
 
+from contextlib import suppress
+
 from exchange.exchange import Exchange
 from exchange.hours import HOUR_NS, SECOND_NS, Day
 from exchange.reasons import RefusedError
@@ -41,7 +43,7 @@ class Floor:
         self.new_exchange = lambda: Exchange(rulebook, symbols, DAY, start_ns, 1, Fees())
         self.exchange = self.new_exchange()
         self.market_ns = start_ns
-        self.commands, self.events, self.failure = [], [], None
+        self.commands, self.events = [], []
         self.gateway = Gateway(self, "EDGX", PORTS)
         self.gateway.open_ports()
         self._links = {name: self.gateway.connect(Wire(), name) for name in PORTS}
@@ -61,14 +63,11 @@ class Floor:
         body = "".join(f"{tag}={value}\x01" for tag, value in (head | fields).items())
         frame = f"8=FIX.4.2\x019={len(body)}\x01{body}".encode()
         self.gateway.receive(self._links[port], frame + b"10=%03d\x01" % (sum(frame) % 256))
-        if self.failure:
-            raise self.failure
+        assert self._links[port].closed_ns is None, "the gateway failed: see its log"
 
     def operate(self, command_type, *arguments):
-        try:
+        with suppress(RefusedError):
             self.apply(command_type(self.market_ns, *arguments))
-        except RefusedError:
-            self.failure = None
         self.commit()
 
     def take_reports(self):
@@ -88,15 +87,14 @@ class Floor:
     def record(self, entry):
         pass
 
-    def apply(self, command):
+    def decide(self, command):
         self.commands.append(command)
-        try:
-            events = self.exchange.apply(command)
-            self.events += events
-            self.gateway.publish(events)
-        except Exception as error:
-            self.failure = error  # the gateway would only log it
-            raise
+        events = self.exchange.apply(command)
+        self.events += events
+        return events
+
+    def apply(self, command):
+        self.gateway.publish(self.decide(command))
 
     def has_seen(self, port, client_order_id):
         return self.exchange.has_seen(port, client_order_id)

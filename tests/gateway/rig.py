@@ -45,8 +45,11 @@ class Rig:
     def record(self, entry):
         self.journal.append((self.wall_ns, self.market_ns, entry))
 
+    def decide(self, command):
+        return self.exchange.apply(command)
+
     def apply(self, command):
-        self.gateway.publish(self.exchange.apply(command))
+        self.gateway.publish(self.decide(command))
 
     def has_seen(self, port, client_order_id):
         return self.exchange.has_seen(port, client_order_id)

@@ -6,6 +6,7 @@ operator's command that cannot be carried out raises `RefusedError`.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from exchange.hours import Day
 from exchange.reasons import Reason
@@ -28,7 +29,7 @@ class NewOrder(Command):
     quantity: int
     price: int | None
     instructions: Instructions
-    echo: object = None  # the sender's own; the exchange never reads it
+    echo: Any = None  # the sender's own; the exchange never reads it
 
 
 @dataclass(slots=True)

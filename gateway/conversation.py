@@ -128,8 +128,7 @@ class Conversation:
                 continue
             self.heartbeats.last_heard_ns = wall_ns
             routine = self._routine_run(arrivals, position, wall_ns)
-            for message in routine or (arrival,):
-                session.transcript.add(wall_ns, IN, message.frame)
+            session.transcript.add_received(wall_ns, [each.frame for each in routine or [arrival]])
             if routine:
                 self._orders.receive_routine(session, routine)
             else:

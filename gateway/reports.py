@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import Any, Final
 
 from exchange import events
-from exchange.commands import NewOrder
 from exchange.events import CancelRefusal, Event, Liquidity, OrderEvent, OrderStatus
 from exchange.ids import format_execution_id, format_order_id
 from exchange.prices import format_price
@@ -124,7 +123,7 @@ class Reports:
             f"382=1\x01375={_CONTRA_BROKERS.get(event.market, event.market)}\x01"
             f"9621={_price(event.fee)}\x01",
         )
-        session.send_report("8", _echo(terms).route, fields)
+        session.send_report("8", terms.echo.route, fields)
         for drop in self._fill_copies[session.name]:
             drop.send_report("8", "", f"109={session.name}\x01{fields}")
         last, self._last_fill = self._last_fill, (event.execution_id, session)
@@ -138,8 +137,9 @@ class Reports:
                 party.findings.note(self._host.wall_ns, Finding.SELF_TRADE, text)
 
     def _cancelled(self, session: Session, event: events.Cancelled) -> None:
-        original = f"41={event.terms.client_order_id}\x01" if event.request_id else ""
-        what = f"20=0\x01150=4\x0139=4\x01{original}58={_text(event.reason)}\x01"
+        what = _cancellation(event.reason)
+        if event.request_id:
+            what = f"{what}41={event.terms.client_order_id}\x01"
         self._report(session, event, what, event.request_id)
 
     def _replaced(self, session: Session, event: events.Replaced) -> None:
@@ -170,22 +170,25 @@ class Reports:
         )
         request = session.request
         route = _route(request) if request else ""
-        self._send(session, "8", route or _echo(event.terms).route, fields)
+        self._send(session, "8", route or event.terms.echo.route, fields)
 
     def _report(
         self, session: Session, event: OrderEvent, what: str, request_id: str | None = None
     ) -> None:
         """`request_id` is that of the cancel or replace that this answers."""
         terms = event.terms
-        name = request_id or terms.client_order_id
-        fields = _order_fields(event, name, self._take_report_id(), what)
-        route = _echo(terms).route
+        fields = _order_fields(
+            event, request_id or terms.client_order_id, self._take_report_id(), what
+        )
+        route = terms.echo.route
         if request_id and (request := session.request) and request.shape.has_route:
             route = _route(request) if request[11] == request_id else route
-        self._send(session, "8", route, fields)
+        session.send_report("8", route, fields)
+        for drop in self._other_copies[session.name]:
+            drop.send_report("8", "", f"109={session.name}\x01{fields}")
 
     def _fill_broken(self, session: Session, event: events.FillBroken) -> None:
-        terms, echo = event.terms, _echo(event.terms)
+        terms, echo = event.terms, event.terms.echo
         letter = _SIDE_LETTERS[terms.side]
         if event.corrected_price is None or event.corrected_execution_id is None:
             what = f"20=1\x0117={self._take_report_id()}\x01"
@@ -239,7 +242,7 @@ class Reports:
     def _cancel_rejected(self, session: Session, event: events.CancelRejected) -> None:
         self._check_request(session, event)
         terms, request = event.terms, session.request
-        name, route = event.request_id, _echo(terms).route if terms else ""
+        name, route = event.request_id, terms.echo.route if terms else ""
         original = event.original_id or (terms.client_order_id if terms else "NONE")
         if request and request[11][:LONGEST_NAME] == name:
             name, route = request[11], _route(request) or route
@@ -276,17 +279,13 @@ class Reports:
         return f"E{self.next_report_id - 1}"
 
 
-def _echo(terms: NewOrder) -> Echo:
-    return terms.echo  # type: ignore[return-value]
-
-
 def _route(request: Message) -> str:
     return join(list(request.return_route().items()))
 
 
 @lru_cache(maxsize=256)
-def _text(reason: Reason) -> str:
-    return str(reason)
+def _cancellation(reason: Reason) -> str:
+    return f"20=0\x01150=4\x0139=4\x0158={reason}\x01"
 
 
 @lru_cache(maxsize=4_096)

@@ -2,6 +2,7 @@
 
 import re
 from collections import deque
+from itertools import repeat
 from typing import Final
 
 from gateway.fields import FIELDS
@@ -24,6 +25,10 @@ class Transcript:
     def add(self, wall_ns: int, direction: str, frame: bytes) -> None:
         self.counts[direction] += 1
         self._recent.append((wall_ns, direction, frame))
+
+    def add_received(self, wall_ns: int, frames: list[bytes]) -> None:
+        self.counts[IN] += len(frames)
+        self._recent.extend(zip(repeat(wall_ns), repeat(IN), frames))
 
     def views(self, after: int, most: int) -> list[MessageView]:
         """The first `most` of those whose index is above `after`."""

@@ -45,7 +45,7 @@ def _misplaced(tag: int, rule: str) -> Problem:
     return Problem(None, tag, f"Tag specified out of required order: {label(tag)} {rule}")
 
 
-ANY_TEXT: Final = r"[^\x01]+"
+ANY_TEXT: Final = r"[^\x01]++"
 _DECIMAL: Final = (r"-?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})", "a decimal number")
 _FORMATS: Final = {
     **dict.fromkeys((Type.AMT, Type.FLOAT, Type.PRICE, Type.PRICE_OFFSET, Type.QTY), _DECIMAL),

@@ -31,11 +31,14 @@ _ROUTED: Final = Place.ROUTED
 def request(market: Market, command: CancelOrder) -> Book | None:
     ledger, original_id = market.ledger, command.original_id
     port = ledger.ports[command.port]
-    order = port.find(original_id) if original_id else ledger.order(command.order_id or 0)
+    if original_id:
+        order = port.live.get(original_id) or port.find(original_id)
+    else:
+        order = ledger.order(command.order_id or 0)
     if order is None or order.port is not port:
         _refuse(market, None, command, CancelRefusal.UNKNOWN, _UNKNOWN)
         return None
-    trip = order.trip
+    book, trip = None if order.place is DONE else order.book, order.trip
     if trip and trip.request:
         _refuse(market, order, command, CancelRefusal.ALREADY_PENDING, _PENDING)
     elif trip and order.place is _ROUTED and not _obstacle(order, command):
@@ -46,7 +49,7 @@ def request(market: Market, command: CancelOrder) -> Book | None:
         _carry_out(market, order, command)
         if order.place is INCOMING:
             lifecycle.admit(market, order)
-    return None if order.book is not market.books.get(order.book.name) else order.book
+    return book
 
 
 def receive_back(market: Market, order: Order) -> None:

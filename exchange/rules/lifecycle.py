@@ -98,7 +98,7 @@ def _is_clear_of_everything(order: Order) -> bool:
         limit < contra.best_rank >> TIER_BITS
         and limit < -contra.away_or_dark
         and limit <= side.band
-        and not (order.odd_lot or order.feed_size or order.is_restricted)
+        and not (order.odd_lot or order.feed_size or (order.short and order.book.breaker))
         and (not order.book.watched or limit < -contra.watchlist.furthest_reach)
     )
 

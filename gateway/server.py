@@ -2,10 +2,12 @@
 
 import asyncio
 import socket
+from time import monotonic_ns
 from typing import Final, cast
 
 from gateway.gateway import Gateway
 from gateway.limits import MAX_CONNECTIONS_AWAITING_LOGON, MAX_READ_BYTES
+from gateway.polling import Poller
 
 _TICK_SECONDS: Final = 0.05
 
@@ -23,6 +25,7 @@ class FixServer:
         self._idle.set()
         self._timer: asyncio.TimerHandle | None = None
         self.aborted = False
+        self.poller = Poller(self.loop)
 
     async def listen(self, listener: socket.socket) -> None:
         self._listener = await self.loop.create_server(
@@ -79,8 +82,9 @@ class _Socket(asyncio.BufferedProtocol):
         return self._server.buffer
 
     def buffer_updated(self, nbytes: int) -> None:
-        server = self._server
+        server, read_ns = self._server, monotonic_ns()
         server.gateway.receive(self._link, server.buffer[:nbytes].tobytes())
+        server.poller.served(read_ns)
         if nbytes == MAX_READ_BYTES and not self._transport.is_closing():
             # uvloop reads on for as long as the buffer fills. Let the other clients in first.
             self._transport.pause_reading()

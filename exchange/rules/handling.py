@@ -69,9 +69,7 @@ def resolve(market: Market, rules: PortRules, instructions: Instructions) -> Han
     minimum = instructions.minimum_quantity if takes_minimum else 0
     immediate, is_market = time_in_force in IMMEDIATE, instructions.order_type in AT_MARKET
     routing = _routing(rulebook, rules, instructions, minimum)
-    option = instructions.routing_option or RoutingOption.ROUT
-    if instructions.auctions:
-        option = RoutingOption.ROOC
+    option = order_types.routing_option(instructions)
     stays = routing in (Routing.BOOK_ONLY, Routing.POST_ONLY)
     route = None if stays else _route(rulebook, instructions, routing, option)
     is_rooc = route is not None and option is RoutingOption.ROOC
@@ -187,7 +185,7 @@ def _routing(
     obstacle = next((name for name, applies in obstacles.items() if applies), None)
     if obstacle is None or routing is Routing.POST_ONLY:
         return routing
-    if stated in (*REROUTING, Routing.POST_TO_AWAY):
+    if stated in REROUTING or stated is Routing.POST_TO_AWAY:
         text = f"{obstacle} does not route, so it cannot be {stated}"
         raise RejectedError(Reason(Code.CANNOT_ROUTE, text, "11.11"))
     return Routing.BOOK_ONLY

@@ -125,26 +125,21 @@ _ROUTING_FAULTS: Final[tuple[tuple[_Check, str], ...]] = (
         "Post to Away needs a destination",
     ),
     (
-        lambda i: (
-            i.routing is Routing.POST_TO_AWAY and i.routing_option not in (None, *MAY_POST_TO_AWAY)
-        ),
+        lambda i: i.routing is Routing.POST_TO_AWAY and routing_option(i) not in MAY_POST_TO_AWAY,
         f"Post to Away goes with {', '.join(MAY_POST_TO_AWAY)} only",
     ),
     (
         lambda i: (
-            i.delivery is Delivery.ROUTE_TO_FILL
-            and i.routing_option not in (None, *MAY_ROUTE_TO_FILL)
+            i.delivery is Delivery.ROUTE_TO_FILL and routing_option(i) not in MAY_ROUTE_TO_FILL
         ),
         f"RTF goes with {', '.join(MAY_ROUTE_TO_FILL)} only",
     ),
     (
-        lambda i: i.auctions and i.routing_option not in (None, RoutingOption.ROOC),
+        lambda i: i.auctions and routing_option(i) is not RoutingOption.ROOC,
         "only ROOC takes a choice of auctions",
     ),
     (
-        lambda i: (
-            (i.auctions or i.routing_option is RoutingOption.ROOC) and i.time_in_force in IMMEDIATE
-        ),
+        lambda i: routing_option(i) is RoutingOption.ROOC and i.time_in_force in IMMEDIATE,
         "ROOC waits for an auction, so it cannot be IOC or FOK",
     ),
 )
@@ -173,6 +168,11 @@ def check(rulebook: Rulebook, instructions: Instructions) -> None:
     if instructions.stop_price is not None:
         check_price("stop price", instructions.stop_price)
     _check_rulebook_limits(rulebook, instructions)
+
+
+def routing_option(instructions: Instructions) -> RoutingOption:
+    default = RoutingOption.ROOC if instructions.auctions else RoutingOption.ROUT
+    return instructions.routing_option or default
 
 
 def check_offered(rulebook: Rulebook, term: StrEnum) -> None:

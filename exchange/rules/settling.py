@@ -6,6 +6,7 @@ Plain orders are on no watchlist, and cost nothing here.
 """
 
 from heapq import heappop, heappush, merge
+from itertools import chain
 from operator import attrgetter
 from typing import Final, NamedTuple
 
@@ -220,7 +221,7 @@ def _uncross(market: Market, book: Book) -> bool:
     orders = {
         order: None
         for side, price in ((bids, -ask), (asks, -bid))
-        for order in (*side.orders(price), *side.watchlist.reaching(price))
+        for order in chain(side.orders(price), side.watchlist.reaching(price))
     }
     for order in sorted(orders, key=_by_time):
         if steps := matching.plan(market, order, discretion.furthest(order), order.stamp):

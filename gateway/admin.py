@@ -29,7 +29,7 @@ class AdminMessages:
         if not self._session.faults.mute:
             route = (answering and answering.return_route()) or self._logon_route
             frame = self._encode(kind, self._session.take_number(), {**route, **fields})
-            self._link.send(frame, self._host.wall_ns)
+            self._link.send([frame], self._host.wall_ns)
 
     def reject(self, message: Message, number: int, problem: Problem) -> None:
         kind = message.shape.type

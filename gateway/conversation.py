@@ -69,7 +69,7 @@ class Conversation:
         session, link, number = self.session, self.link, int(logon[34])
         link.session_name, link.transcript = session.name, session.transcript
         self.follow_faults()
-        session.transcript.add(self._host.wall_ns, IN, logon.frame)
+        session.transcript.add(self._host.wall_ns, IN, [logon.frame])
         if logon.get(141) == "Y" or (number == 1 and session.may_restart):
             session.set_numbers(1, 1)
         if number < session.next_in:
@@ -128,7 +128,7 @@ class Conversation:
                 continue
             self.heartbeats.last_heard_ns = wall_ns
             routine = self._routine_run(arrivals, position, wall_ns)
-            session.transcript.add_received(wall_ns, [each.frame for each in routine or [arrival]])
+            session.transcript.add(wall_ns, IN, [each.frame for each in routine or [arrival]])
             if routine:
                 self._orders.receive_routine(session, routine)
             else:

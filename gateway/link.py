@@ -44,12 +44,12 @@ class Link:
         self._queued_bytes = 0
         self._backlog: tuple[int, int] | None = None  # a time and a size, while over the limit
 
-    def send(self, frame: bytes, wall_ns: int) -> None:
+    def send(self, frames: list[bytes], wall_ns: int) -> None:
         if not self._batch:
             self._unflushed.append(self)
             self.last_sent_ns = wall_ns
-        self._batch.append(frame)
-        self.transcript.add(wall_ns, OUT, frame)
+        self._batch += frames
+        self.transcript.add(wall_ns, OUT, frames)
 
     def resend(self, resend: Resend, wall_ns: int) -> None:
         self._queue_batch(wall_ns)
@@ -129,8 +129,7 @@ class Link:
                 taken.append(item)
             else:
                 frames = item.take(room, wall_ns) if room > 0 else []
-                for frame in frames:
-                    self.transcript.add(wall_ns, OUT, frame)
+                self.transcript.add(wall_ns, OUT, frames)
                 taken += frames
                 room -= len(frames)
                 self.last_sent_ns = wall_ns

@@ -63,9 +63,19 @@ class OrderEntry:
                 session.next_in += 1
                 answers.append(host.decide(command))
         finally:
-            for session.request, events in zip(messages, answers, strict=False):
+            self._report(session, messages, answers)
+
+    def _report(
+        self, session: Session, messages: list[Message], answers: list[list[Event]]
+    ) -> None:
+        session.is_gathering = True
+        try:
+            for message, events in zip(messages, answers, strict=False):
+                session.request = message
                 self._publish(events)
+        finally:
             session.request = None
+            session.dispatch_reports()
 
     def carry_out(
         self, session: Session, message: Message, number: int, refusal: str | None

@@ -60,6 +60,8 @@ class Session:
         self.request: Message | None = None  # the one that the exchange is answering now
         self.recent_orders_ns: deque[int] = deque()  # the last second's, under a rate limit
 
+        self.is_gathering = False  # reports are numbered now, and kept and sent together
+        self._reports: list[str] = []
         self._header_ns, self._header = -1, ""  # what the reports of one batch share
 
         self.faults = Faults()
@@ -82,29 +84,35 @@ class Session:
                 f"\x0149={self.comp_id}\x0152={format_stamp(wall_ns)}\x0156={self.name}\x01"
             )
         text = f"35={kind}\x0134={self.next_out}{self._header}{route}{fields}"
-        body = text.encode("latin-1", "replace")
         self.next_out += 1
-        self.store.add(body)
-        link, faults = self.link, self.faults
+        self._reports.append(text)
+        if not self.is_gathering:
+            self.dispatch_reports()
+
+    def dispatch_reports(self) -> None:
+        """Whoever sets `is_gathering` calls this before anything else is sent."""
+        bodies = [text.encode("latin-1", "replace") for text in self._reports]
+        self._reports, self.is_gathering = [], False
+        self.store.extend(bodies)
+        link, faults, wall_ns = self.link, self.faults, self._host.wall_ns
         if link is None:
             return
-        if faults.drop or faults.mute or faults.garble or faults.duplicate:
-            self._send_faulty(link, body, wall_ns)
-        else:
-            link.send(wrap(body), wall_ns)
+        while bodies and (faults.drop or faults.mute or faults.garble or faults.duplicate):
+            self._send_faulty(link, bodies.pop(0), wall_ns)
+        if bodies:
+            link.send(list(map(wrap, bodies)), wall_ns)
 
     def _send_faulty(self, link: Link, body: bytes, wall_ns: int) -> None:
         faults = self.faults
         if faults.mute or faults.drop:
             faults.drop -= not faults.mute
-            self.transcript.add(wall_ns, DROPPED, wrap(body))
+            self.transcript.add(wall_ns, DROPPED, [wrap(body)])
         elif faults.garble:
             faults.garble -= 1
-            link.send(garble(wrap(body)), wall_ns)
+            link.send([garble(wrap(body))], wall_ns)
         else:
             faults.duplicate -= 1
-            link.send(wrap(body), wall_ns)
-            link.send(as_duplicate(body, wall_ns), wall_ns)
+            link.send([wrap(body), as_duplicate(body, wall_ns)], wall_ns)
 
     # Changes that the journal records
 

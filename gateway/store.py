@@ -38,17 +38,17 @@ class Store:
         self._block_bytes = 0
         self._open: list[bytes] = []
 
-    def add(self, body: bytes) -> None:
-        self._open.append(body)
-        if len(self._open) == _BLOCK_MESSAGES:
+    def extend(self, bodies: list[bytes]) -> None:
+        self._open += bodies
+        while len(self._open) >= _BLOCK_MESSAGES:
             self._seal()
 
     def _seal(self) -> None:
+        bodies, self._open = self._open[:_BLOCK_MESSAGES], self._open[_BLOCK_MESSAGES:]
         # The compressor's result keeps the memory of its worst case until it is copied.
-        data = bytes(memoryview(_compress(b"\x01".join(self._open))))
-        self._blocks.append(_Block(number_of(self._open[-1]), data))
+        data = bytes(memoryview(_compress(b"\x01".join(bodies))))
+        self._blocks.append(_Block(number_of(bodies[-1]), data))
         self._block_bytes += len(data)
-        self._open = []
         while (
             self._block_bytes > MAX_STORED_BYTES
             or (len(self._blocks) - 1) * _BLOCK_MESSAGES >= MAX_STORED_MESSAGES

@@ -22,13 +22,9 @@ class Transcript:
         self.counts = dict.fromkeys((IN, OUT, DROPPED), 0)
         self._recent: deque[tuple[int, str, bytes]] = deque(maxlen=MAX_RECENT_MESSAGES)
 
-    def add(self, wall_ns: int, direction: str, frame: bytes) -> None:
-        self.counts[direction] += 1
-        self._recent.append((wall_ns, direction, frame))
-
-    def add_received(self, wall_ns: int, frames: list[bytes]) -> None:
-        self.counts[IN] += len(frames)
-        self._recent.extend(zip(repeat(wall_ns), repeat(IN), frames))
+    def add(self, wall_ns: int, direction: str, frames: list[bytes]) -> None:
+        self.counts[direction] += len(frames)
+        self._recent.extend(zip(repeat(wall_ns), repeat(direction), frames))
 
     def views(self, after: int, most: int) -> list[MessageView]:
         """The first `most` of those whose index is above `after`."""

@@ -106,7 +106,7 @@ def test_a_socket_that_never_drains_is_aborted_after_its_close(rig, a):
 def filled_store(numbers):
     store = Store()
     for number in numbers:
-        store.add(b"35=8\x0134=%d\x0158=\xff\x01" % number)
+        store.extend([b"35=8\x0134=%d\x0158=\xff\x01" % number])
     return store
 
 

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check bench
+.PHONY: run test check bench compiled
 
 run: .venv/installed
 	$(BIN)/edgxsim serve --liquidity $(ARGS)
@@ -16,6 +16,14 @@ check: .venv/installed-dev
 
 bench: .venv/installed
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# A copy with the hot modules compiled. Use it with: make -C build/compiled run
+compiled:
+	rm -rf build/compiled
+	mkdir -p build/compiled
+	tar -cf - --exclude .git --exclude .venv --exclude ./build . | tar -xf - -C build/compiled
+	$(MAKE) -C build/compiled .venv/installed-dev
+	cd build/compiled && $(BIN)/python tools/compile.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

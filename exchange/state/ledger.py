@@ -6,7 +6,6 @@ Memory is kept in two generations. When the newer is full the older is dropped w
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
 from typing import Final
 
 from exchange.events import Traded
@@ -104,8 +103,10 @@ class Ledger:
 
     def trades(self) -> Iterator[Trade]:
         """Newest first, and a corrected trade once."""
-        entries = chain(reversed(self._trades.items()), reversed(self._older_trades.items()))
-        return (trade for execution_id, trade in entries if execution_id == trade.first_id)
+        for generation in (self._trades, self._older_trades):
+            for execution_id, trade in reversed(generation.items()):
+                if execution_id == trade.first_id:
+                    yield trade
 
     def forget_trades(self) -> None:
         self._trades, self._older_trades = {}, {}

@@ -187,4 +187,6 @@ class BookSide:
         for rank in self.ranks:
             if rank >> TIER_BITS > -down_to:
                 return
-            yield from (order for order in self.queues[rank] if order.rank == rank)
+            for order in self.queues[rank]:
+                if order.rank == rank:
+                    yield order

@@ -86,5 +86,5 @@ class DisplayedOrders:
         while later:
             replaced += [entry for entry in later.replaced if entry[1] < image.number]
             later = later.following
-        current = (entry for entry in list(self._entries.values()) if entry[1] < image.number)
+        current = filter(lambda entry: entry[1] < image.number, list(self._entries.values()))
         return merge(current, sorted(replaced))

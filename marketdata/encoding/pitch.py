@@ -9,7 +9,7 @@ from exchange import events
 from exchange.events import TradeKind, TradingStatus
 from exchange.hours import SECOND_NS, Phase
 from exchange.prices import CENT
-from marketdata.encoding.displayed import BookImage, DisplayedOrders
+from marketdata.encoding.displayed import BookImage, DisplayedOrders, Entry
 from marketdata.encoding.encoder import MAX_SHORT, Encoder, fits_short
 from marketdata.wire import pitch
 from marketdata.wire.pitch import ADD_SHORT, DELETE, DISPLAYED, EXECUTED
@@ -61,8 +61,9 @@ class PitchEncoder(Encoder):
         self._orders.forget_images()
 
     def spin(self, image: Image) -> Iterator[bytes]:
-        adds = (_add(0, *entry[2:]) for entry in self._orders.entries_of(image.book))
-        return chain([image.time], image.statuses, adds)
+        return chain(
+            [image.time], image.statuses, map(_add_of, self._orders.entries_of(image.book))
+        )
 
     def _offset_ns(self, time_ns: int) -> int:
         """Send Time first if the second has changed, in either direction."""
@@ -154,6 +155,10 @@ class PitchEncoder(Encoder):
         self._statuses.clear()
         self._midnight_ns, self._second_ns = event.day.midnight_ns, 0
         self._send(pitch.UNIT_CLEAR, event)
+
+
+def _add_of(entry: Entry) -> bytes:
+    return _add(0, *entry[2:])
 
 
 def _add(

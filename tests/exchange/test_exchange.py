@@ -11,7 +11,7 @@ from exchange.hours import HOUR_NS, SECOND_NS, Day
 from exchange.ids import FIRST_ORDER_ID
 from exchange.reasons import Code, NotFoundError, RefusedError
 from exchange.rules import pricing
-from exchange.state import ledger
+from exchange.state.ledger import REMEMBERED_IDS, REMEMBERED_TRADES
 from exchange.symbols import Symbol
 from exchange.terms import Fees, Instructions, Peg, PortRules, Side, TimeInForce, Visibility
 from exchange.terms import OrderType as Type
@@ -143,19 +143,19 @@ def test_a_half_day_closes_at_one_and_ends_at_five():
     assert ends == [DAY.at(13), DAY.at(17)]
 
 
-def test_finished_orders_are_forgotten_and_live_ones_are_not(monkeypatch):
-    monkeypatch.setattr(ledger, "REMEMBERED_IDS", 10)
-    monkeypatch.setattr(ledger, "REMEMBERED_TRADES", 5)
-    desk = Desk()
+def test_finished_orders_are_forgotten_and_live_ones_are_not():
+    desk, pairs = Desk(), REMEMBERED_IDS + 1
     desk.enter("live", Side.BUY, 90_000)
-    for number in range(30):
+    for number in range(pairs):
         desk.enter(f"s{number}", Side.SELL, 100_000)
         desk.enter(f"b{number}", Side.BUY, 100_000)
     has_seen = desk.exchange.has_seen
-    assert has_seen("A", "live") and has_seen("A", "s25") and not has_seen("A", "s0")
-    assert 5 <= len(list(desk.exchange.trades())) <= 10
+    assert has_seen("A", "live") and not has_seen("A", "s0")
+    assert has_seen("A", f"s{pairs - REMEMBERED_IDS // 2}")
+    assert REMEMBERED_TRADES <= len(list(desk.exchange.trades())) <= 2 * REMEMBERED_TRADES
 
 
+@pytest.mark.skipif(not pricing.__file__.endswith(".py"), reason="compiled calls cannot be watched")
 def test_a_quote_looks_only_at_the_orders_that_it_can_move(monkeypatch):
     desk = Desk()
     desk.quote(100_000, 101_000)

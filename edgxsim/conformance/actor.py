@@ -111,10 +111,7 @@ class Actor:
         if not session.logon_reply and self._counts().get("delayed"):
             self._wait(lambda: session.logon_reply is not None, self._barrier.timeout_seconds)
         if not session.logon_reply:
-            raise CheckError(
-                f"{self._name} could not log on: the venue "
-                + ("did not answer" if session.is_connected else "closed the connection")
-            )
+            raise CheckError(f"{self._name} could not log on: the venue {self._refusal()}")
         session.inbox.remove(session.logon_reply)
 
     def log_out(self) -> None:
@@ -140,6 +137,14 @@ class Actor:
         seconds = self._silence_seconds() if on_a_timer else 0
         if not self._wait(lambda: not session.is_connected, seconds):
             raise CheckError(f"{self._name} is still connected")
+
+    def _refusal(self) -> str:
+        session = self.session
+        if session.told_to_log_out and session.inbox:
+            return f"logged it out: {session.inbox[-1].get(58)}"
+        if session.is_connected:
+            return "did not answer"
+        return "closed the connection, and its log says why"
 
     def _check_connected(self) -> None:
         self._barrier.settle()

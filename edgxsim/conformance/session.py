@@ -33,7 +33,14 @@ _LOGON_DEFAULTS: Final = ((98, "0"), (108, "0"))
 
 
 class Session:
-    def __init__(self, name: str, address: Address, target: str, conversation: list[Entry]) -> None:
+    def __init__(
+        self,
+        name: str,
+        address: Address,
+        target: str,
+        conversation: list[Entry],
+        first_number: int = 1,
+    ) -> None:
         self.name = name
         self.link: Link | None = None
         self.inbox: deque[Message] = deque()
@@ -43,8 +50,8 @@ class Session:
         self._address = address
         self._target = target
         self._conversation = conversation
-        self._next_number = 1
-        self._number_before_logon = 1
+        self._next_number = first_number
+        self._number_before_logon = first_number
         self._leaving = False
 
     @property

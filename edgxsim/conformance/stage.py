@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Final
 
 from edgxsim.conformance.actor import Actor, check_none_waiting
-from edgxsim.conformance.api import ControlApi
+from edgxsim.conformance.api import ControlApi, escape
 from edgxsim.conformance.barrier import Barrier
 from edgxsim.conformance.conversation import Entry
 from edgxsim.conformance.errors import VenueError
@@ -38,6 +38,7 @@ class Stage:
         known = "gap" in (mapped or {}) or "pitch" not in (mapped or {})
         self._gap_port = self.addresses["gap"].port if known else None
         self.session_names = list(self.barrier.settle()["sessions"])
+        self._sessions_are_new = False
         self._actors: dict[str, Actor] = {}
         self._feeds: dict[str, Feed] = {}
 
@@ -47,6 +48,7 @@ class Stage:
         self._close_feeds()
         if body["sessions"]:
             self.close_sessions()
+            self._sessions_are_new = True
         self.conversation.clear()
         self.control(Call("start", "POST", "/reset", body))
 
@@ -59,8 +61,12 @@ class Stage:
         return answer
 
     def actor(self, name: str) -> Actor:
+        """On a venue that others have used, it goes on from the number that they left."""
         if name not in self._actors:
-            session = Session(name, self.addresses["fix"], self.comp_id, self.conversation)
+            number = 1
+            if not self._sessions_are_new and name in self.session_names:
+                number = self.api.get(f"/sessions/{escape(name)}")["next_in"]
+            session = Session(name, self.addresses["fix"], self.comp_id, self.conversation, number)
             self._actors[name] = Actor(session, self.barrier)
             self.barrier.parties.append(session)
         return self._actors[name]

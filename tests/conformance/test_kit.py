@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import edgxsim
+from tests.conformance.conftest import TOKEN
 
 ORDER = "55=ZVZZT 38=100 40=2 44=10.00"
 
@@ -49,6 +50,21 @@ def test_a_client_outlives_a_reset(venue):
     for _ in range(2):
         venue.reset()
         assert client.enter(f"11=a 54=1 {ORDER}")[34] == "2"
+
+
+def test_a_client_of_an_attached_venue_goes_on_from_the_last_one(venue):
+    venue.reset()
+    for number in ("2", "5"):  # between them, the first order's cancel and a Logon
+        with edgxsim.Venue(venue.url, token=TOKEN) as attached:
+            assert attached.client("BROKER1").enter(f"11={number} 54=1 {ORDER}")[34] == number
+            attached.client("BROKER1").disconnect()
+
+
+def test_a_logon_that_is_logged_out_gives_the_cause(venue):
+    venue.reset()
+    venue.control("set BROKER1 next_in=7")
+    with pytest.raises(edgxsim.CheckError, match="too low, expecting 7 but received 1"):
+        venue.client("BROKER1").log_on()
 
 
 def test_errors(venue):

@@ -1,5 +1,9 @@
 """What a newcomer sees on the terminal once the venue is ready."""
 
+import shlex
+import shutil
+import sys
+from pathlib import Path
 from typing import Final
 
 from edgxsim import days
@@ -14,6 +18,12 @@ _MOST_NAMES: Final = 9
 def _some(names: list[str]) -> str:
     more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
     return f"{', '.join(names[:_MOST_NAMES]) or 'none'}{more}"
+
+
+def _program() -> str:
+    """After `make run` the command is not on the PATH, so give it as it was run."""
+    by_its_path = Path(sys.argv[0]).name == "edgxsim" and not shutil.which("edgxsim")
+    return shlex.quote(sys.argv[0]) if by_its_path else "edgxsim"
 
 
 def banner(venue: Venue, settings: Settings, ports: dict[str, int]) -> str:
@@ -40,6 +50,7 @@ def banner(venue: Venue, settings: Settings, ports: dict[str, int]) -> str:
     usual = Settings()
     moved = host != usual.host or ports["http"] != usual.http_port
     venue_flag = f" --venue http://{at['http']}" if moved else ""
+    program = _program()
     return f"""
   EDGX simulator, rulebook {venue.start.rulebook}
 
@@ -53,7 +64,7 @@ def banner(venue: Venue, settings: Settings, ports: dict[str, int]) -> str:
   Journal      {settings.data_dir or "none, so nothing outlives this process (--data-dir)"}
 
   Try, in another terminal:
-    edgxsim init first-steps
-    edgxsim listen tape{venue_flag}
-    edgxsim ctl{venue_flag} quote ARCA {quote}
+    {program} init first-steps
+    {program} listen tape{venue_flag}
+    {program} ctl{venue_flag} quote ARCA {quote}
 """

@@ -38,5 +38,5 @@ def main() -> None:
     try:
         sys.exit(app(sys.argv[1:] or ["--help"], prog_name="edgxsim", standalone_mode=False))
     except typer.TyperException as error:
-        typer.echo(f"edgxsim: {error.format_message()}", err=True)
+        typer.echo(f"edgxsim: {' '.join(error.format_message().split())}", err=True)
         sys.exit(2)

@@ -6,7 +6,7 @@ from typing import Final
 
 _YES: Final = ("yes", "true", "on", "y", "t", "1")
 _NO: Final = ("no", "false", "off", "n", "f", "0")
-_MOST_LISTED: Final = 16
+_MOST_LISTED: Final = 20
 
 
 def key_of(text: str) -> str:

@@ -14,8 +14,8 @@ from edgxsim.settings import OPTIONS, SettingError, flag_of, is_repeatable, load
 def serve(config: Path | None = None, **flags: Any) -> None:
     """Run a venue.
 
-    Each option is also a key of the --config file (fix_port) and a variable (EDGXSIM_FIX_PORT).
-    A flag beats a variable, which beats the file.
+    An option left out, such as --fix-port, is read from the environment (EDGXSIM_FIX_PORT),
+    and failing that from the --config file (fix_port).
     """
     gc.disable()  # start-up and replay make no garbage worth a search; see edgxsim/collector.py
     from edgxsim.journal import JournalError

@@ -77,7 +77,8 @@ class Reporter:
         following = self.results[index + 1 : index + 2]
         if not following or following[0].path != result.path:
             of_file = [each for each in self.results if each.path == result.path]
-            self.console.print(f"{printable(result.path.name)}: {summarize(of_file)}")
+            if len(of_file) < len(self.results):  # else the last line says the same
+                self.console.print(f"{printable(result.path.name)}: {summarize(of_file)}")
 
     def _write(self) -> None:
         for path, render in self._files:

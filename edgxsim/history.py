@@ -6,10 +6,11 @@ from typing import Any, Final
 
 from exchange import events
 from exchange.events import CancelRejected, Event, OrderEvent, OrderStatus, Rejected
+from exchange.views import OrderView
 
 MAX_STEPS_PER_ORDER: Final = 100
 FIRST_STEPS_KEPT: Final = 10
-MAX_FINISHED_STEPS: Final = 200_000  # most orders take two
+MAX_FINISHED_STEPS: Final = 80_000  # most orders take one or two
 MAX_REJECTED_ORDERS: Final = 10_000
 
 Step = OrderEvent | CancelRejected
@@ -28,8 +29,10 @@ class History:
     """Live orders are always remembered; finished ones until newer ones need the room."""
 
     def __init__(self) -> None:
-        # Most resting orders have one step, and go without a list.
-        self._steps: dict[int, Step | list[Step]] = {}
+        # An order that was displayed at its limit on arrival has no entry until its next step:
+        # `steps` tells that acceptance from the order itself.
+        self._steps: dict[int, list[Step]] = {}
+        self._latest_order_id = 0
         self._omitted: Counter[int] = Counter()
         self._finished: deque[int] = deque()
         self._finished_steps = 0
@@ -41,7 +44,9 @@ class History:
         for event in batch:
             kind = type(event)
             if kind is accepted:
-                self._steps[event.order_id] = event
+                self._latest_order_id = event.order_id
+                if not event.display or event.note or event.discretion:
+                    self._steps[event.order_id] = [event]
             elif kind in _FURTHER_STEPS:
                 count = self._append(event.order_id, event)
                 if not event.leaves and kind in _ENDINGS:
@@ -52,9 +57,16 @@ class History:
         while self._finished_steps > MAX_FINISHED_STEPS:
             self._forget(self._finished.popleft())
 
-    def steps(self, order_id: int) -> list[Step]:
-        steps = self._steps.get(order_id, [])
-        return steps if isinstance(steps, list) else [steps]
+    def steps(self, order: OrderView) -> list[Step]:
+        steps = self._steps.get(order.order_id, [])
+        first = steps[0] if steps else None
+        if isinstance(first, events.Accepted) or not (first or order.leaves):
+            return steps
+        terms = (first and first.terms) or order.terms
+        if isinstance(first, events.Replaced | events.Decremented):
+            terms = first.previous
+        entered = (terms.time_ns, order.order_id, terms, terms.quantity, 0, 0, order.nbbo_at_entry)
+        return [events.Accepted(*entered, ranked=terms.price, display=terms.price), *steps]
 
     def omitted(self, order_id: int) -> int:
         """How many steps were dropped from the middle of a long life."""
@@ -66,10 +78,7 @@ class History:
 
     def _append(self, order_id: int, step: Step) -> int:
         """Return how many steps the order now has."""
-        steps = self._steps[order_id]
-        if not isinstance(steps, list):
-            self._steps[order_id] = [steps, step]
-            return 2
+        steps = self._steps.setdefault(order_id, [])
         steps.append(step)
         if len(steps) > MAX_STEPS_PER_ORDER:
             del steps[FIRST_STEPS_KEPT]
@@ -78,15 +87,16 @@ class History:
 
     def _add_rare(self, event: Rejected | CancelRejected | events.FillBroken) -> None:
         if isinstance(event, Rejected):
-            self._rejected.append((next(reversed(self._steps), 0), event))
-        elif event.order_id is not None and (before := len(self.steps(event.order_id))):
-            grown = self._append(event.order_id, event) - before
-            if _comes_after_the_end(event):
-                self._finished_steps += grown
+            self._rejected.append((self._latest_order_id, event))
+        elif event.order_id is None:
+            return
+        elif not _comes_after_the_end(event):
+            self._append(event.order_id, event)
+        elif before := len(self._steps.get(event.order_id, ())):
+            self._finished_steps += self._append(event.order_id, event) - before
 
     def _forget(self, order_id: int) -> None:
-        self._finished_steps -= len(self.steps(order_id))
-        del self._steps[order_id]
+        self._finished_steps -= len(self._steps.pop(order_id))
         self._omitted.pop(order_id, None)
 
 

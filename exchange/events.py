@@ -118,12 +118,13 @@ class Cancelled(OrderEvent):
 
 @dataclass(slots=True)
 class Replaced(OrderEvent):
-    previous_id: str
+    previous: NewOrder
     kept_priority: bool
 
 
 @dataclass(slots=True)
 class Decremented(OrderEvent):
+    previous: NewOrder
     reason: Reason
 
 

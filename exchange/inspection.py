@@ -14,6 +14,7 @@ def order_view(order: Order) -> OrderView:
     return OrderView(
         order_id=order.id,
         terms=order.terms,
+        nbbo_at_entry=order.nbbo_at_entry,
         status=order.status,
         place=order.place.value,
         leaves=order.leaves,

@@ -5,6 +5,7 @@ greater signed price is then the more aggressive, and one code path serves both.
 """
 
 import re
+from functools import lru_cache
 from typing import Final
 
 DOLLAR: Final = 10_000
@@ -15,6 +16,9 @@ MAX_ORDER_SIZE: Final = 999_999
 
 # As a signed bound: beyond every real price. Negated: short of every real price.
 UNBOUNDED: Final = 1 << 50
+
+# Equal prices as one object, and not one for each of a million resting orders.
+shared: Final = lru_cache(maxsize=16_384)(int)
 
 _DECIMAL = re.compile(r"(-?)([0-9]{0,20})(?:\.([0-9]*))?")
 

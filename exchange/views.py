@@ -11,6 +11,7 @@ from exchange.symbols import Symbol
 class OrderView:
     order_id: int
     terms: NewOrder
+    nbbo_at_entry: Nbbo
     status: OrderStatus
     place: str  # book, queued, stopped, unpriced, routed or done
     leaves: int

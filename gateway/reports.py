@@ -143,7 +143,8 @@ class Reports:
         self._report(session, event, what, event.request_id)
 
     def _replaced(self, session: Session, event: events.Replaced) -> None:
-        what = f"20=0\x01150=5\x0139={1 if event.filled else 5}\x0141={event.previous_id}\x01"
+        original = event.previous.client_order_id
+        what = f"20=0\x01150=5\x0139={1 if event.filled else 5}\x0141={original}\x01"
         self._report(session, event, what, event.terms.client_order_id)
 
     def _priced(self, session: Session, event: events.Priced) -> None:

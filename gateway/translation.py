@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from sys import intern
 from typing import Any, Final
 
 from exchange.commands import (
@@ -48,7 +49,7 @@ class Translator:
     def _new_order(self, port: str, message: Message, refusal: Reason | None) -> Command:
         shape, values = message.shape, message.values
         name, root, suffix, side_code, quantity, price = shape.order(values)
-        symbol = (f"{root}.{suffix}" if suffix else root)[:LONGEST_NAME]
+        symbol = _symbol(root, suffix)
         time_ns = self._host.market_ns
         if refusal is None:
             try:
@@ -104,6 +105,11 @@ class Translator:
         return RequestStatus(self._host.market_ns, port, message[11][:LONGEST_NAME], order_id)
 
 
+def _symbol(root: str, suffix: str | None) -> str:
+    """One string for all the orders of a symbol, of which there may be a million."""
+    return intern((f"{root}.{suffix}" if suffix else root)[:LONGEST_NAME])
+
+
 def _read_side(code: str, needs_locate: bool) -> Side:
     side = SIDES.get(code)
     if side is None:
@@ -131,7 +137,7 @@ def _read_request(message: Message, refusal: Reason | None) -> tuple[Any, ...]:
         name[:LONGEST_NAME],
         original and original[:LONGEST_NAME],
         _read_order_id(order_id) or (None if original else _NO_SUCH_ORDER),
-        root and (f"{root}.{suffix}" if suffix else root)[:LONGEST_NAME],
+        root and _symbol(root, suffix),
         side,
         refusal,
     )

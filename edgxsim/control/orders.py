@@ -51,7 +51,7 @@ def add_routes(app: FastAPI, venue: Venue) -> None:
             return OrderWithHistory(**vars(views.rejected_order(order)), history=why.tell([order]))
         return OrderWithHistory(
             **vars(views.order(order)),
-            history=why.tell(venue.history.steps(order.order_id)),
+            history=why.tell(venue.history.steps(order)),
             steps_omitted=venue.history.omitted(order.order_id),
             outlook=outlook(venue.exchange, order),
         )

@@ -117,7 +117,7 @@ def _explain(event: history.Step | events.Rejected, prices: _Prices) -> tuple[st
             return "cancelled", event.reason
         case events.Replaced():
             priority = "kept" if event.kept_priority else "lost"
-            text = f"{event.previous_id} became {event.terms.client_order_id}"
+            text = f"{event.previous.client_order_id} became {event.terms.client_order_id}"
             return "replaced", Note(
                 f"{text}: {_describe(event.terms)}; time priority {priority}", "11.9(a)(4)"
             )

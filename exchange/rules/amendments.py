@@ -4,7 +4,14 @@ from dataclasses import replace
 from typing import Any, Final
 
 from exchange.commands import CancelOrder, CancelPortOrders, NewOrder, ReplaceOrder, RequestStatus
-from exchange.events import CancelRefusal, CancelRejected, Replaced, StatusReported, StatusUnknown
+from exchange.events import (
+    CancelRefusal,
+    CancelRejected,
+    OrderStatus,
+    Replaced,
+    StatusReported,
+    StatusUnknown,
+)
 from exchange.prices import UNBOUNDED
 from exchange.reasons import Code, Reason, RejectedError
 from exchange.rules import display, entry, expiry, handling, lifecycle, placement, reserve, routing
@@ -35,7 +42,7 @@ def request(market: Market, command: CancelOrder) -> Book | None:
         order = port.live.get(original_id) or port.find(original_id)
     else:
         order = ledger.order(command.order_id or 0)
-    if order is None or order.port is not port:
+    if order is None or order.handling.port is not port:
         _refuse(market, None, command, CancelRefusal.UNKNOWN, _UNKNOWN)
         return None
     book, trip = None if order.place is DONE else order.book, order.trip
@@ -85,7 +92,7 @@ def cancel_everything(market: Market, reason: Reason) -> None:
 def report_status(market: Market, command: RequestStatus) -> None:
     port, name = market.ledger.ports[command.port], command.client_order_id
     order = market.ledger.order(command.order_id) if command.order_id else port.find(name)
-    if order and order.port is port:
+    if order and order.handling.port is port:
         market.events.append(StatusReported(*market.about(order), order.status))
     else:
         market.events.append(StatusUnknown(market.now_ns, port.name, name, _UNKNOWN))
@@ -115,7 +122,7 @@ def _carry_out(market: Market, order: Order, command: CancelOrder, ends: bool = 
 
 def _cancel(market: Market, order: Order, command: CancelOrder, reason: Reason) -> None:
     placement.cancel(market, order, reason, command.request_id)
-    market.ledger.remember(order.port, command.request_id, order)
+    market.ledger.remember(order.handling.port, command.request_id, order)
 
 
 def _obstacle(order: Order, command: CancelOrder) -> tuple[CancelRefusal, Reason] | None:
@@ -127,7 +134,7 @@ def _obstacle(order: Order, command: CancelOrder) -> tuple[CancelRefusal, Reason
         return CancelRefusal.TOO_LATE, Reason(Code.TOO_LATE, text, _RULE)
     if command.refusal:
         return CancelRefusal.OTHER, command.refusal
-    if command.request_id in order.port.live:
+    if command.request_id in order.handling.port.live:
         return CancelRefusal.OTHER, entry.duplicate(command.request_id).reason
     if command.order_id and command.order_id != order.id:
         text = "the order id and the original client order id name different orders"
@@ -177,19 +184,19 @@ def _replace(market: Market, order: Order, command: ReplaceOrder) -> None:
     if 0 <= terms.quantity <= order.filled:
         _cancel(market, order, command, _NOTHING_LEFT)
         return
-    entry.check(market, order.book, terms, how, order.port.rules)
+    entry.check(market, order.book, terms, how, order.handling.port.rules)
 
     leaves = order.leaves if command.quantity is None else terms.quantity - order.filled
     keeps_priority = leaves <= order.leaves and _keeps_its_price(order, terms, how)
-    port = order.port
+    port = order.handling.port
     del port.live[old.client_order_id]
     port.live[terms.client_order_id] = order
     market.ledger.remember(port, old.client_order_id, order)
-    order.terms, order.replaced = terms, True
+    order.terms, order.amended = terms, OrderStatus.REPLACED
     market.events.append(
         Replaced(
             *(market.now_ns, order.id, terms, leaves, order.filled, order.notional),
-            *(order.book.nbbo, old.client_order_id, keeps_priority),
+            *(order.book.nbbo, old, keeps_priority),
         )
     )
     if keeps_priority:
@@ -254,12 +261,16 @@ def _new_handling(market: Market, order: Order, command: ReplaceOrder) -> Handli
         if (was, wanted) != (OrderType.LIMIT, OrderType.MARKET):
             raise bad_terms(f"a {was} order cannot become a {wanted} order", _RULE)
         changes["order_type"] = wanted
-    return handling.resolve(market, how.rules, replace(instructions, **changes)) if changes else how
+    return (
+        handling.resolve(market, how.port, how.rules, replace(instructions, **changes))
+        if changes
+        else how
+    )
 
 
 def _comes_to_the_same(market: Market, how: Handling, change: dict[str, Any]) -> bool:
     """A request may spell out what the order had left to a default."""
-    other = handling.resolve(market, how.rules, replace(how.instructions, **change))
+    other = handling.resolve(market, how.port, how.rules, replace(how.instructions, **change))
     ours, theirs = how.instructions, other.instructions
     is_alike = all(getattr(ours, name) == getattr(theirs, name) for name in _BEYOND_HANDLING)
     return is_alike and replace(other, instructions=ours) == how

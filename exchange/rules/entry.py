@@ -42,7 +42,7 @@ def enter(market: Market, terms: NewOrder) -> Book | None:
     instructions = how.instructions
     if instructions is not terms.instructions:
         terms = replace(terms, instructions=instructions)
-    order = Order(ledger.new_order_id(), terms, how, port, book)
+    order = Order(ledger.new_order_id(), terms, how, book)
     order.received = order.stamp = next(market.stamps)
     ledger.live[order.id] = port.live[terms.client_order_id] = order
     if instructions.stop_price is not None:

@@ -50,11 +50,11 @@ class _Window(NamedTuple):
 def learn(market: Market, port: Port, instructions: Instructions) -> Handling:
     if len(port.handlings) >= _MAX_REMEMBERED:
         port.handlings.clear()
-    handling = port.handlings[instructions] = resolve(market, port.rules, instructions)
+    handling = port.handlings[instructions] = resolve(market, port, port.rules, instructions)
     return handling
 
 
-def resolve(market: Market, rules: PortRules, instructions: Instructions) -> Handling:
+def resolve(market: Market, port: Port, rules: PortRules, instructions: Instructions) -> Handling:
     """Raises `RejectedError` if no order could have these instructions."""
     rulebook = market.rulebook
     order_types.check(rulebook, instructions)
@@ -85,6 +85,7 @@ def resolve(market: Market, rules: PortRules, instructions: Instructions) -> Han
     )
     return Handling(
         instructions,
+        port,
         rules,
         *_window(market.hours, rulebook, instructions),
         immediate=immediate,

@@ -104,7 +104,7 @@ def _is_clear_of_everything(order: Order) -> bool:
 
 
 def _post_at_limit(market: Market, order: Order) -> None:
-    order.stamp = next(market.stamps)
+    order.received = order.stamp = next(market.stamps)
     order.display, order.place = order.limit, BOOK
     order.side.add(order, DISPLAYED)
     _report_prices(market, order, None)

@@ -1,11 +1,15 @@
 """Moves an order from place to place: onto the book, off it, and out of the market."""
 
-from exchange.events import Cancelled
+from typing import Final
+
+from exchange.events import Cancelled, OrderStatus
 from exchange.reasons import Note, Reason
 from exchange.rules import display
 from exchange.state.market import Market
 from exchange.state.order import BOOK, DONE, INCOMING, Order, Place, Prices
 from exchange.state.ranking import DISPLAYED, TIER_MASK
+
+_CANCELLED: Final = OrderStatus.CANCELLED
 
 
 def put_on_book(order: Order, prices: Prices) -> None:
@@ -115,6 +119,6 @@ def finish(market: Market, order: Order) -> None:
 
 def cancel(market: Market, order: Order, reason: Reason, request_id: str | None = None) -> None:
     finish(market, order)
-    order.leaves, order.cancelled = 0, True
+    order.leaves, order.amended = 0, _CANCELLED
     market.events.append(Cancelled(*market.about(order), reason, request_id))
     display.withdraw(market, order)

@@ -42,7 +42,8 @@ def prevent(market: Market, incoming: Order, resting: Order) -> None:
         if shares == order.leaves:
             placement.cancel(market, order, reason)
         elif shares:
+            previous = order.terms
             if action is SelfTradeAction.DECREMENT:
                 order.terms = replace(order.terms, quantity=order.terms.quantity - shares)
             placement.reduce(market, order, shares)
-            market.events.append(Decremented(*market.about(order), reason))
+            market.events.append(Decremented(*market.about(order), previous, reason))

@@ -79,9 +79,9 @@ class Ledger:
 
     def retire(self, order: Order) -> None:
         client_order_id = order.terms.client_order_id
-        del self.live[order.id], order.port.live[client_order_id]
+        del self.live[order.id], order.handling.port.live[client_order_id]
         self._finished[order.id] = order
-        self.remember(order.port, client_order_id, order)
+        self.remember(order.handling.port, client_order_id, order)
 
     def remember(self, port: Port, client_order_id: str, order: Order | None) -> None:
         """A refused request's id is noted as used, but hides no order that had it before."""

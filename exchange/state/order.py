@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from exchange.commands import CancelOrder, NewOrder
 from exchange.events import OrderStatus
-from exchange.prices import ROUND_LOT, UNBOUNDED, format_price
+from exchange.prices import ROUND_LOT, UNBOUNDED, format_price, shared
 from exchange.reasons import Note, Reason
 from exchange.routing_options import Route
 from exchange.terms import (
@@ -52,7 +52,8 @@ class Handling:
     """A set of instructions with its port's defaults and the rulebook applied."""
 
     instructions: Instructions
-    rules: PortRules
+    port: "Port"
+    rules: PortRules  # as they were when the order was entered
     from_ns: int
     until_ns: int
     waits_for_opening: bool
@@ -103,24 +104,21 @@ class Trip:
 
 class Order:
     __slots__ = (
-        *("id", "terms", "handling", "port", "book", "side", "place", "trip"),
-        *("replaced", "cancelled"),
+        *("id", "terms", "handling", "nbbo_at_entry", "book", "side", "place", "trip"),
+        "amended",
         *("leaves", "filled", "notional", "reserve", "received", "stamp"),
         *("limit", "stop", "collar", "short", "odd_lot", "iso", "repricing", "ceiling", "slid"),
         *("ranked", "display", "reach", "rank", "watched", "shown_above_bid"),
         *("feed_id", "feed_price", "feed_size", "in_quote"),
     )
 
-    def __init__(
-        self, order_id: int, terms: NewOrder, handling: Handling, port: "Port", book: "Book"
-    ) -> None:
+    def __init__(self, order_id: int, terms: NewOrder, handling: Handling, book: "Book") -> None:
         self.id = order_id
-        self.port = port
+        self.nbbo_at_entry = book.nbbo
         self.book = book
         self.side: BookSide = book.bids if terms.side is _BUY else book.asks
         self.place: Place = INCOMING
-        self.replaced = False
-        self.cancelled = False
+        self.amended: OrderStatus | None = None  # REPLACED or CANCELLED
         self.trip: Trip | None = None
         self.leaves = terms.quantity
         self.filled = 0
@@ -145,7 +143,7 @@ class Order:
         """Take up the terms as a new arrival would, forgetting any earlier re-pricing."""
         terms, handling = self.terms, self.handling
         price = terms.price
-        limit = UNBOUNDED if price is None else price * self.side.sign
+        limit = UNBOUNDED if price is None else shared(price * self.side.sign)
         self.limit = limit
         self.short = terms.side is _SELL_SHORT
         self.odd_lot = terms.quantity < ROUND_LOT
@@ -161,11 +159,9 @@ class Order:
 
     @property
     def status(self) -> OrderStatus:
-        if self.place is DONE:
-            return OrderStatus.CANCELLED if self.cancelled else OrderStatus.FILLED
-        if self.filled:
-            return OrderStatus.PARTIALLY_FILLED
-        return OrderStatus.REPLACED if self.replaced else OrderStatus.NEW
+        if self.filled and self.amended is not OrderStatus.CANCELLED:
+            return OrderStatus.PARTIALLY_FILLED if self.leaves else OrderStatus.FILLED
+        return self.amended or OrderStatus.NEW
 
     @property
     def shown(self) -> int:

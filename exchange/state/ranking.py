@@ -11,7 +11,7 @@ from typing import Final
 
 from sortedcontainers import SortedList
 
-from exchange.prices import ROUND_LOT, UNBOUNDED
+from exchange.prices import ROUND_LOT, UNBOUNDED, shared
 from exchange.state.order import Order
 from exchange.state.watchlist import Watchlist
 from exchange.terms import Peg
@@ -132,7 +132,7 @@ class BookSide:
 
     def add(self, order: Order, tier: int) -> None:
         """Put an order at the back of the queue for its ranked price."""
-        order.rank = rank = -order.ranked << TIER_BITS | tier
+        order.rank = rank = shared(-order.ranked << TIER_BITS | tier)
         self.enqueue(order, rank)
         if order.reserve:
             self.enqueue(order, self.reserve_rank(order))

@@ -7,12 +7,31 @@ replaced. An image is then the entries older than itself, whether still current 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from heapq import merge
 from itertools import count
+from struct import Struct
+from typing import Final
 
-# Place in time priority, images taken before it was written, id, symbol, is a buy, size, price,
-# attribution. A plain tuple, because there may be a million.
-Entry = tuple[int, int, int, str, bool, int, int, str | None]
+# Place in time priority, images taken before it was written, size, price, id, symbol, is a buy,
+# attribution. Packed, because there may be a million; and big-endian, so that they sort by place.
+_ENTRY: Final = Struct(">QIIQQ8s?4s")
+Entry = bytes
+# Id, symbol, is a buy, size, price, attribution.
+Terms = tuple[int, str, bool, int, int, str | None]
+
+
+def _terms(entry: Entry) -> Terms:
+    _, _, size, price, order_id, symbol, is_buy, mpid = _ENTRY.unpack(entry)
+    return order_id, _text(symbol), is_buy, size, price, _text(mpid) or None
+
+
+def _text(padded: bytes) -> str:
+    return padded.rstrip(b"\0").decode()
+
+
+def _is_older(image: int, entry: Entry) -> bool:
+    return int.from_bytes(entry[8:12]) < image
 
 
 @dataclass(slots=True)
@@ -33,8 +52,10 @@ class DisplayedOrders:
     def add(
         self, order_id: int, symbol: str, is_buy: bool, size: int, price: int, mpid: str | None
     ) -> None:
-        place, written = next(self._places), self._images_taken
-        self._entries[order_id] = (place, written, order_id, symbol, is_buy, size, price, mpid)
+        self._entries[order_id] = _ENTRY.pack(
+            next(self._places), self._images_taken, size, price,
+            order_id, symbol.encode(), is_buy, mpid.encode() if mpid else b"",
+        )  # fmt: skip
 
     def remove(self, order_id: int) -> Entry:
         entry = self._entries.pop(order_id)
@@ -43,20 +64,22 @@ class DisplayedOrders:
         return entry
 
     def size(self, order_id: int) -> int:
-        return self._entries[order_id][5]
+        return int.from_bytes(self._entries[order_id][12:16])
 
     def change(self, order_id: int, size: int, price: int | None = None) -> None:
         """The order keeps its place, unless no shares are left."""
         if not size:
             self.remove(order_id)
             return
-        entry = place, _, _, symbol, is_buy, _, old_price, mpid = self._entries[order_id]
+        entry = self._entries[order_id]
+        place, _, _, old_price, *rest = _ENTRY.unpack(entry)
         self._collect(entry)
-        written, price = self._images_taken, price or old_price
-        self._entries[order_id] = (place, written, order_id, symbol, is_buy, size, price, mpid)
+        self._entries[order_id] = _ENTRY.pack(
+            place, self._images_taken, size, price or old_price, *rest
+        )
 
     def requeue(self, order_id: int, size: int, price: int) -> None:
-        _, _, _, symbol, is_buy, _, _, mpid = self.remove(order_id)
+        _, symbol, is_buy, _, _, mpid = _terms(self.remove(order_id))
         self.add(order_id, symbol, is_buy, size, price, mpid)
 
     def clear(self) -> None:
@@ -65,7 +88,7 @@ class DisplayedOrders:
         self._entries = {}
 
     def _collect(self, entry: Entry) -> None:
-        if self._latest and entry[1] < self._images_taken:
+        if self._latest and _is_older(self._images_taken, entry):
             self._latest.replaced.append(entry)
 
     def take_image(self) -> BookImage:
@@ -79,12 +102,13 @@ class DisplayedOrders:
     def forget_images(self) -> None:
         self._latest = None
 
-    def entries_of(self, image: BookImage) -> Iterator[Entry]:
+    def orders_of(self, image: BookImage) -> Iterator[Terms]:
         """In time priority. The book may go on changing while they are read."""
+        is_in_image = partial(_is_older, image.number)
         replaced: list[Entry] = []
         later: BookImage | None = image
         while later:
-            replaced += [entry for entry in later.replaced if entry[1] < image.number]
+            replaced += filter(is_in_image, later.replaced)
             later = later.following
-        current = filter(lambda entry: entry[1] < image.number, list(self._entries.values()))
-        return merge(current, sorted(replaced))
+        current = filter(is_in_image, list(self._entries.values()))
+        return map(_terms, merge(current, sorted(replaced)))

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from functools import partial
+from itertools import chain, starmap
 from typing import Final
 
 from exchange import events
 from exchange.events import TradeKind, TradingStatus
 from exchange.hours import SECOND_NS, Phase
 from exchange.prices import CENT
-from marketdata.encoding.displayed import BookImage, DisplayedOrders, Entry
+from marketdata.encoding.displayed import BookImage, DisplayedOrders
 from marketdata.encoding.encoder import MAX_SHORT, Encoder, fits_short
 from marketdata.wire import pitch
 from marketdata.wire.pitch import ADD_SHORT, DELETE, DISPLAYED, EXECUTED
@@ -61,9 +62,8 @@ class PitchEncoder(Encoder):
         self._orders.forget_images()
 
     def spin(self, image: Image) -> Iterator[bytes]:
-        return chain(
-            [image.time], image.statuses, map(_add_of, self._orders.entries_of(image.book))
-        )
+        adds = starmap(partial(_add, 0), self._orders.orders_of(image.book))
+        return chain([image.time], image.statuses, adds)
 
     def _offset_ns(self, time_ns: int) -> int:
         """Send Time first if the second has changed, in either direction."""
@@ -155,10 +155,6 @@ class PitchEncoder(Encoder):
         self._statuses.clear()
         self._midnight_ns, self._second_ns = event.day.midnight_ns, 0
         self._send(pitch.UNIT_CLEAR, event)
-
-
-def _add_of(entry: Entry) -> bytes:
-    return _add(0, *entry[2:])
 
 
 def _add(

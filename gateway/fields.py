@@ -65,8 +65,8 @@ _TABLE = (
     _field(8, "BeginString", use="`FIX.4.2`"),
     _field(9, "BodyLength", Type.INT, use="checked"),
     _field(10, "CheckSum", use="checked"),
-    _field(11, "ClOrdID", use="up to 20 printable ASCII characters, no comma, semicolon or pipe;"
-           " unique among the session's live orders"),
+    _field(11, "ClOrdID", use="20 characters at most, of printable ASCII without comma,"
+           " semicolon and pipe; no live order of the session may have it"),
     _field(12, "Commission", Type.AMT),
     _field(13, "CommType", Type.CHAR, "1=PER_UNIT 2=PERCENT 3=ABSOLUTE"),
     _field(14, "CumQty", Type.QTY, use="shares filled; a break does not lower it"),
@@ -253,9 +253,8 @@ _TABLE = (
     _field(440, "ClearingAccount", use="echoed"),
     _field(553, "Username"),
     _field(554, "Password", use="checked if the port has one"),
-    _field(7928, "PreventMemberMatch", use="N cancel newest, O oldest, B both, S smallest, D"
-           " decrement the larger and cancel the smaller (d leaves 38 alone); then F same firm or"
-           " M same MPID; then an optional group of up to eight letters and digits"),
+    _field(7928, "PreventMemberMatch", use="an action (N, O, B, S, D or d) and a level (F or M), as"
+           " in NF; a group of up to eight letters and digits may follow"),
     _field(8020, "DisplayRange", Type.QTY, use="the replenishment value of Random Replenishment"),
     _field(9303, "RoutingInst", values=_ROUTINGS, use="the second letter allows or bars DARK for"
            " DIRC"),
@@ -269,10 +268,10 @@ _TABLE = (
            "H †; S, M and L are Display-Price Sliding"),
     _field(9619, "CancelOrigOnReject", Type.BOOLEAN, use="Y cancels the order if the G fails"),
     _field(9620, "CorrectedPrice", Type.PRICE, use="the new price of a corrected fill"),
-    _field(9621, "AccessFee", Type.AMT, use="† the fill's fee in dollars, negative for a rebate; 0"
-           " when routed or in an opening"),
-    _field(9622, "DiscretionAmount", Type.PRICE_OFFSET, use="dollars †, added to a bid or taken"
-           " off an offer; not with Post Only or IOC"),
+    _field(9621, "AccessFee", Type.AMT, use="† dollars charged for the fill; a rebate is negative,"
+           " and a routed or opening fill has 0"),
+    _field(9622, "DiscretionAmount", Type.PRICE_OFFSET, use="† how many dollars past its limit the"
+           " order may trade; rejected with IOC or Post Only"),
     _field(9690, "WorkingPrice", Type.PRICE, use="the ranked price"),
     _field(9691, "InitialDisplayPrice", Type.PRICE, use="the displayed price"),
     _field(9730, "TradeLiquidityIndicator", Type.CHAR, "A=ADDED R=REMOVED X=ROUTED C=OPENING",

@@ -115,6 +115,8 @@ def finish(market: Market, order: Order) -> None:
     take_off(order)
     order.place, order.trip = DONE, None
     market.ledger.retire(order)
+    if market.expiring:
+        market.expiring.get(order.handling.until_ns, {}).pop(order, None)
 
 
 def cancel(market: Market, order: Order, reason: Reason, request_id: str | None = None) -> None:

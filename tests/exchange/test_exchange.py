@@ -174,3 +174,12 @@ def test_a_quote_looks_only_at_the_orders_that_it_can_move(monkeypatch):
     monkeypatch.setattr(pricing, "price", noting)
     desk.quote(100_000, 100_300)
     assert priced == {"peg"}
+
+
+def test_a_cancelled_order_is_not_kept_until_its_expiry_time():
+    desk, dated = Desk(), Instructions(time_in_force=TimeInForce.GTD, expire_ns=DAY.at(19))
+    for name in ("kept", "gone"):
+        desk.enter(name, Side.BUY, 100_000, instructions=dated)
+    desk.do(commands.CancelOrder, "A", "cancel", "gone")
+    waiting = desk.exchange._market.expiring[DAY.at(19)]
+    assert [order.terms.client_order_id for order in waiting] == ["kept"]

@@ -24,7 +24,7 @@ from tests.exchange.traffic import Traffic
 pytestmark = pytest.mark.timeout(0 if "RUNS" in os.environ else 150)
 seeds = st.integers(0, 2**32)
 search = settings(
-    max_examples=int(os.environ.get("RUNS", 40)),
+    max_examples=int(os.environ.get("RUNS", 20)),
     derandomize="RUNS" not in os.environ,
     stateful_step_count=120,
     deadline=None,

@@ -46,6 +46,7 @@ _REJECT_REASONS: Final = {
     Code.TOO_LATE: 2,
     Code.TOO_LARGE: 3,
     Code.TOO_MANY_ORDERS: 3,
+    Code.RATE_LIMIT: 3,
     Code.DUPLICATE: 6,
 }
 _UNKNOWN_ORDER: Final = 5

@@ -81,7 +81,7 @@ def test_over_the_rate_orders_are_refused_and_cancels_pass(rig, a):
     a.enter("11=b")
     rig.wait(0.999)
     a.send("D", "11=c")
-    a.gets("8", "150=8", saying="K: ")
+    a.gets("8", "150=8 103=3", saying="K: ")
     a.send("F", "11=d 41=a")
     a.gets("8", "150=4")
     rig.wait(0.001)

@@ -120,7 +120,7 @@ class Settings(values.Fields):
     feed_login: list[Annotated[Login, from_text(parse_login)]] = _option(
         [], "SUBID:USER:PASSWORD", "Who may use the gap proxy and spin server; anyone. Repeatable."
     )
-    free_ports: bool = _option(False, "", "Let the system pick every port; send no UDP unasked.")
+    free_ports: bool = _option(False, "", "Let the system pick the ports; send no UDP unasked.")
     ready_file: Path | None = _option(None, "PATH", "Write the ports here, as JSON, once ready.")
     data_dir: Path | None = _option(None, "DIR", "Keep a journal here, and resume from it.")
     fsync: bool = _option(False, "", "Put each record on the disk before answering; off.")
@@ -140,7 +140,10 @@ class Settings(values.Fields):
     sessions: dict[str, Any] = BUILT_IN_SESSIONS
 
     def tcp_port(self, name: str) -> int:
-        return 0 if self.free_ports else int(getattr(self, f"{name}_port"))
+        key = f"{name}_port"
+        return (
+            0 if self.free_ports and key not in self.model_fields_set else int(getattr(self, key))
+        )
 
     def port_settings(self) -> dict[str, PortSettings]:
         names = [*self.sessions, *self.session]
@@ -188,10 +191,18 @@ def load_settings(
 ) -> Settings:
     if file is None and (named := variables.get(f"{_VARIABLE_PREFIX}CONFIG")):
         file = Path(named)
-    given = (_from_file(file) if file else {}) | _from_variables(variables)
-    for key, value in flags.items():
-        if value is not None:
-            given[key] = _Given(None if value == "" else value, flag_of(key))
+    stated = {key: value for key, value in flags.items() if value is not None}
+    from_flags = {key: _Given(None if v == "" else v, flag_of(key)) for key, v in stated.items()}
+    given: dict[str, _Given] = {}
+    for source in (_from_file(file) if file else {}, _from_variables(variables), from_flags):
+        # Free ports beat the ports of a weaker source, and yield to any other.
+        if "free_ports" in source and _validated({"free_ports": source["free_ports"]}).free_ports:
+            given = {key: each for key, each in given.items() if not key.endswith("_port")}
+        given |= source
+    return _validated(given)
+
+
+def _validated(given: Mapping[str, _Given]) -> Settings:
     try:
         return Settings.model_validate(
             {key: each.value for key, each in given.items() if each.value is not None}

@@ -80,7 +80,7 @@ def displayed(order: Order, wanted: int) -> Prices | Reason:
     if repricing is Repricing.ROUTED_AND_RETURNED:
         shown = ABSENT
     price = max(shown, tick_back(lock))
-    hidden_price = max(price, min(wanted, lock))
+    hidden_price = max(price, min(wanted, lock, -order.side.contra.away))
     if repricing in ADJUSTING:
         ranked, reach, tier = price, price, DISPLAYED
     elif repricing in HIDING:

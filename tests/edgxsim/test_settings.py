@@ -170,3 +170,11 @@ def test_init_writes_the_example(name):
 def test_the_manual_lists_every_option():
     manual = (ROOT / "docs" / "running.md").read_text()
     assert [key for key in OPTIONS if not re.search(rf"`{flag_of(key)}[` ]", manual)] == []
+
+
+def test_free_ports_beat_only_the_ports_of_a_weaker_source(load):
+    settings = load(
+        "http_port = 7001", {"EDGXSIM_GAP_PORT": "7002"}, free_ports=True, fix_port=7003
+    )
+    assert [settings.tcp_port(name) for name in ("http", "gap", "fix", "tape")] == [0, 0, 7003, 0]
+    assert load("free_ports = true", {"EDGXSIM_FIX_PORT": "7004"}).tcp_port("fix") == 7004

@@ -26,7 +26,7 @@ def main(words: list[str]) -> None:
     subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
     for name in names:
         for what, result in MEASURES[name]():
-            print(f"{what:<68} {result}", flush=True)
+            print(f"{what:<74} {result}", flush=True)
 
 
 main(sys.argv[1:])

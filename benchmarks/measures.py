@@ -3,7 +3,7 @@
 import gc
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack
 from statistics import median
 from tempfile import TemporaryDirectory
 
@@ -16,7 +16,7 @@ from exchange.exchange import Exchange
 from exchange.prices import CENT, DOLLAR
 
 Rows = Iterator[tuple[str, str]]
-ROUNDS = 5
+ROUNDS = 9
 _PIECE = 100_000  # messages are stamped when framed, and must not grow stale
 _VENUES: dict[str, Callable[[], AbstractContextManager[Server]]] = {
     "edgxsim": servers.edgxsim,
@@ -66,27 +66,38 @@ def latency() -> Rows:
 
 
 def depth() -> Rows:
-    stream, small, large = workloads.trading(100_000), 100_000, 1_000_000
-    message_us: dict[int, list[float]] = {small: [], large: []}
-    cancel_us: dict[int, list[float]] = {small: [], large: []}
-    memory = {}
-    for size in (small, large) * 3:
-        with servers.edgxsim() as server:
-            holder, trader = Client(FIX_PORT, "BROKER2"), Client(FIX_PORT)
-            _seconds(holder, list(workloads.deep_book(size, "D")))
-            holder.take_shares_traded()
-            memory[size] = server.memory_bytes()
-            message_us[size].append(_seconds(trader, stream.commands) / len(stream.commands) * 1e6)
+    """Both venues run at once and take short turns, so a slow spell of the machine hits both."""
+    small, large, turn = 100_000, 1_000_000, 2_000
+    stream = workloads.trading(100_000)
+    with ExitStack() as stack:
+        memory, traders, holders, cancels = [], [], [], []
+        for port, size in enumerate((large, small), FIX_PORT + 100):
+            server = stack.enter_context(servers.edgxsim(fix_port=port))
+            holders.append(Client(port, "BROKER2"))
+            _seconds(holders[-1], list(workloads.deep_book(size, "D")))
+            holders[-1].take_shares_traded()
+            memory.append(server.memory_bytes())
+            traders.append(Client(port))
+            cancels.append(workloads.deep_cancels(size, 40_000, "D"))
+        trials = {
+            "A message": list(zip(traders, [stream.commands] * 2, strict=True)),
+            "A cancel deep in one level": list(zip(holders, cancels, strict=True)),
+        }
+        for name, pair in trials.items():
+            turns = [
+                [
+                    _seconds(client, commands[at : at + turn]) / turn * 1e6
+                    for client, commands in pair
+                ]
+                for at in range(0, len(pair[0][1]), turn)
+            ]
+            more, fewer = (median(costs) for costs in zip(*turns, strict=True))
+            result = f"{more / fewer:.2f}x: {more:.1f} µs to {fewer:.1f} µs"
+            yield f"{name}, with 1,000,000 resting orders against 100,000", result
+        for trader, holder in zip(traders, holders, strict=True):
             _check(trader, stream)
-            cancels = workloads.deep_cancels(size, 30_000, "D")
-            cancel_us[size].append(_seconds(holder, cancels) / len(cancels) * 1e6)
             holder.take_shares_traded()
-    for name, costs in (("A message", message_us), ("A cancel deep in one level", cancel_us)):
-        more, fewer = median(costs[large]), median(costs[small])
-        result = f"{more / fewer:.2f}x: {more:.1f} µs to {fewer:.1f} µs"
-        yield f"{name}, with 1,000,000 resting orders against 100,000", result
-    each = (memory[large] - memory[small]) / (large - small)
-    yield "Memory for a resting order", f"{each:,.0f} bytes"
+    yield "Memory for a resting order", f"{(memory[0] - memory[1]) / (large - small):,.0f} bytes"
 
 
 def _core_us(exchange: Exchange, commands: Sequence[Command]) -> float:

@@ -1,4 +1,4 @@
-"""The two venues, each in a process of its own. Both use port 9878, so they run in turn."""
+"""The two venues, each in a process of its own."""
 
 import gzip
 import socket
@@ -13,7 +13,6 @@ from tempfile import TemporaryDirectory
 FIX_PORT = 9878
 ORDERMATCH = Path("/usr/share/doc/libquickfix-doc/examples/ordermatch/.libs/ordermatch.gz")
 _DICTIONARY = Path(__file__).parents[1] / "config" / "EDGX-FIX42.xml"
-_FEED_PORTS = (30401, 30501)
 _START_PATIENCE_S = 300
 
 
@@ -48,12 +47,17 @@ def _is_listening() -> bool:
 
 
 @contextmanager
-def edgxsim(*options: str, data_dir: str | None = None) -> Iterator[Server]:
+def edgxsim(
+    *options: str, data_dir: str | None = None, fix_port: int = FIX_PORT
+) -> Iterator[Server]:
     """With the journal, full validation, and both feeds sent by UDP to sockets that are open."""
     with ExitStack() as stack:
         folder = stack.enter_context(TemporaryDirectory())
-        for port in _FEED_PORTS:
-            stack.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(("127.0.0.1", port))
+        options += ("--free-ports", "--fix-port", str(fix_port))
+        for feed in ("--pitch", "--tape"):
+            sink = stack.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+            sink.bind(("127.0.0.1", 0))
+            options += (feed, f"127.0.0.1:{sink.getsockname()[1]}")
         ready = Path(folder, "ready.json")
         command = [sys.executable, "-m", "edgxsim", "serve", "--log-level", "error", *options]
         command += ["--data-dir", data_dir or f"{folder}/journal", "--ready-file", str(ready)]

@@ -6,9 +6,12 @@ seldom, and never while the book is large.
 """
 
 import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Final
 
 from edgxsim.venue import Venue
+from exchange.events import Started
 
 LIGHT_EVENTS: Final = 500  # in a second
 LARGE_BOOK_ORDERS: Final = 50_000
@@ -54,3 +57,23 @@ class Collector:
         elif light:
             gc.collect()
         gc.freeze()
+
+
+@contextmanager
+def seldom_collecting(venue: Venue) -> Iterator[Callable[[], None]]:
+    """For a replay, which has no seconds. Call what it yields after each batch."""
+    was_enabled, searched_at, starts = gc.isenabled(), 0, 1
+
+    def after_batch() -> None:
+        nonlocal searched_at, starts
+        counts = venue.event_counts
+        if counts[Started] > starts and counts.total() - searched_at >= DISCARDED_EVENTS:
+            searched_at, starts = counts.total(), counts[Started]
+            gc.collect()
+
+    gc.disable()
+    try:
+        yield after_batch
+    finally:
+        if was_enabled:
+            gc.enable()

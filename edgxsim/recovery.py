@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import structlog
 
 from edgxsim import days
+from edgxsim.collector import seldom_collecting
 from edgxsim.journal import Journal, JournalError, Record, Segment
 from edgxsim.settings import Settings
 from edgxsim.setup import RELEASE, Header, Setup, Start, start_time_ns
@@ -63,8 +64,9 @@ def restore(venue: Venue, segment: Segment) -> None:
         )
     if header.release != RELEASE:
         log.warning("another release wrote the journal; its rules may differ", by=header.release)
-    for _ in replay(venue, segment, header, records):
-        pass
+    with seldom_collecting(venue) as after_batch:
+        for _ in replay(venue, segment, header, records):
+            after_batch()
 
 
 def go_live(venue: Venue, journal: Journal | None, settings: Settings) -> None:

@@ -7,7 +7,7 @@ from exchange.hours import SECOND_NS
 # One inbound message. Past it: disconnected, `message-too-large`.
 MAX_MESSAGE_BYTES: Final = 65_536
 # One read from one client, after which the others have their turn.
-MAX_READ_BYTES: Final = 32_768
+MAX_READ_BYTES: Final = 65_536
 # Inbound messages that wait behind a gap or a `hold` fault. Past either: `too-many-held`.
 MAX_HELD_MESSAGES: Final = 10_000
 MAX_HELD_BYTES: Final = 8 * 2**20

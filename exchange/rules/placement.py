@@ -122,5 +122,10 @@ def finish(market: Market, order: Order) -> None:
 def cancel(market: Market, order: Order, reason: Reason, request_id: str | None = None) -> None:
     finish(market, order)
     order.leaves, order.amended = 0, _CANCELLED
-    market.events.append(Cancelled(*market.about(order), reason, request_id))
+    now_ns, terms, nbbo = market.now_ns, order.terms, order.book.nbbo
+    market.events.append(
+        Cancelled(
+            now_ns, order.id, terms, 0, order.filled, order.notional, nbbo, reason, request_id
+        )
+    )
     display.withdraw(market, order)

@@ -13,7 +13,7 @@ from exchange.state.order import Handling, Order
 from exchange.terms import Instructions, PortRules
 
 REMEMBERED_IDS: Final = 50_000
-REMEMBERED_TRADES: Final = 20_000
+REMEMBERED_TRADES: Final = 10_000
 
 
 class Port:

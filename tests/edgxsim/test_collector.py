@@ -6,6 +6,7 @@ import pytest
 
 from edgxsim import collector
 from edgxsim.collector import LARGE_BOOK_ORDERS, LIGHT_EVENTS, QUIET_SECONDS, Collector
+from exchange.events import Accepted, Started
 
 
 @pytest.fixture
@@ -47,3 +48,17 @@ def test_a_large_discarded_market_is_freed_unless_the_book_is_large(
     venue.markets_opened += 1
     venue.exchange.open_orders = orders
     assert second() == searched
+
+
+def test_a_replay_searches_only_after_a_reset_that_discards_much(monkeypatch):
+    gc = Mock()
+    monkeypatch.setattr(collector, "gc", gc)
+    counts = Counter({Started: 1})
+    with collector.seldom_collecting(Mock(event_counts=counts)) as after_batch:
+        searches = []
+        for more in ({Accepted: collector.DISCARDED_EVENTS}, {Started: 1}, {Started: 1}):
+            counts.update(more)
+            after_batch()
+            searches.append(gc.collect.call_count)
+        assert gc.disable.called and not gc.enable.called
+    assert searches == [0, 1, 1] and gc.enable.called

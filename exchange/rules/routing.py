@@ -4,10 +4,10 @@ Whatever comes back joins the book's arriving orders, and so checks the book aga
 """
 
 from functools import partial
-from heapq import heappush
+from heapq import heappush, merge
 from typing import Final
 
-from exchange.prices import ROUND_LOT, UNBOUNDED, format_price
+from exchange.prices import ROUND_LOT, format_price
 from exchange.reasons import Code, Note, Reason
 from exchange.routing_options import LIT_ROUTE, Remainder, Route
 from exchange.rules import away_quotes, execution, matching, placement, self_trade, trade_through
@@ -169,8 +169,10 @@ def recall(market: Market, order: Order, trip: Trip) -> None:
 
 
 def resting_at(book: Book, name: str) -> list[tuple[Order, Trip]]:
-    """The orders at one market, in the order in which it would fill them."""
-    orders = sorted(book.resting_away, key=lambda order: -order.limit)
+    """The orders at one market: each side by price, and the older side first."""
+    by_price = sorted(book.resting_away, key=lambda order: -order.limit)
+    sides = [[order for order in by_price if order.side is side] for side in (book.bids, book.asks)]
+    orders = merge(*sides, key=lambda order: order.received)
     return [(order, trip) for order in orders if (trip := order.trip) and trip.resting_at == name]
 
 
@@ -198,14 +200,17 @@ def fill_from_print(market: Market, book: Book, name: str, price: int, size: int
 
 def reroute(market: Market, book: Book) -> bool:
     """Rule 11.6(n)(1) and (2): send one resting order to the market that locks or crosses it."""
-    for side in (book.bids, book.asks):
-        lock = -side.contra.away
-        if lock == UNBOUNDED or not side.watchlist.aggressive:
-            continue
-        for order in sorted(side.watchlist.aggressive_reaching(lock), key=lambda o: o.stamp):
-            if _is_provoked(order, lock) and _next_wave(market, order, LIT_ROUTE):
-                placement.lift(order)
-                return send(market, order, LIT_ROUTE)
+    provoked = [
+        order
+        for side in (book.bids, book.asks)
+        if side.watchlist.aggressive
+        for order in side.watchlist.aggressive_reaching(-side.contra.away)
+        if _is_provoked(order, -side.contra.away)
+    ]
+    for order in sorted(provoked, key=lambda order: order.stamp):
+        if _next_wave(market, order, LIT_ROUTE):
+            placement.lift(order)
+            return send(market, order, LIT_ROUTE)
     return False
 
 

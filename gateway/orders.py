@@ -29,11 +29,7 @@ class OrderEntry:
 
     def receive(self, session: Session, message: Message, number: int) -> None:
         """Journal a valid message that is next in sequence, and carry it out."""
-        if (
-            not message.shape.is_routine
-            and message.get(97) == "Y"
-            and self._has_seen(session, message)
-        ):
+        if message.get(97) == "Y" and self._has_seen(session, message):
             session.expect(number + 1)
             return
         refusal = self._find_refusal(session, message.shape.type)

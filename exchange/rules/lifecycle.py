@@ -230,5 +230,7 @@ def why_unfilled(market: Market, order: Order, limit: int | None) -> Reason:
     if not handling.is_market:
         text = f"the {handling.instructions.time_in_force} order found no more to trade with"
         return Reason(Code.NO_LIQUIDITY, text, "11.6(q)")
-    within = f" within its collar, {format_price(abs(order.collar))}" * (order.collar != -ABSENT)
-    return Reason(Code.NO_LIQUIDITY, f"the market order found no more liquidity{within}", "11.8(a)")
+    text = "the market order found no more liquidity"
+    if order.collar != -ABSENT:
+        text += f" within its collar, {format_price(abs(order.collar))}"
+    return Reason(Code.NO_LIQUIDITY, text, "11.8(a)")

@@ -47,10 +47,10 @@ def percentage_changes_ns(hours: Hours) -> tuple[int, int]:
 
 
 def _with_offset(order: Order, reference: int) -> int | None:
-    sign = order.side.sign
-    price = round_back(reference + order.handling.instructions.peg_offset * sign)
     if abs(reference) == -ABSENT:
         return None
+    sign = order.side.sign
+    price = round_back(reference + order.handling.instructions.peg_offset * sign)
     return price if 0 < min(price, order.limit) * sign <= MAX_PRICE else None
 
 
